@@ -1,0 +1,1 @@
+"""Small tools that every layer shares: errors, files, seeds, workers and progress."""

@@ -1,0 +1,36 @@
+"""What pdeeg tells its user when something is wrong, or worth a second look."""
+
+import importlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """A mistake that the user can mend. The command line prints its message and no traceback."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A caution that travels with a result: to the terminal, ``metrics.json``, the report and MLflow."""
+
+    code: str
+    message: str
+
+
+def listing(values: Iterable[object], most: int = 70) -> str:
+    """Join values for a message, cutting a long list short."""
+    names = [str(value) for value in values]
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return ", ".join(names) or "none"
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs {module}, which is not installed. In pdeeg's folder, run: pip install '.[{extra}]'"
+        ) from error
