@@ -1,0 +1,6 @@
+"""Fast signal transforms: arrays in, arrays out, with time on the last axis."""
+
+from pdeeg.signal.variational import vmd
+from pdeeg.signal.wavelet import cwt, cwt_magnitude
+
+__all__ = ["cwt", "cwt_magnitude", "vmd"]

@@ -1,0 +1,77 @@
+"""Other projects' implementations behind pdeeg's own signatures, to check a result against."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pdeeg.base.errors import InputError, import_extra
+from pdeeg.signal.checks import as_signals
+from pdeeg.signal.threads import thread_count
+from pdeeg.signal.variational import check_settings
+
+
+def vmd_with_vmdpy(
+    x: ArrayLike,
+    n_modes: int,
+    *,
+    alpha: float = 2000.0,
+    tau: float = 0.0,
+    tol: float = 1e-7,
+    max_iter: int = 500,
+    n_jobs: int | None = None,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Do the work of `pdeeg.signal.vmd` with vmdpy, hundreds of times more slowly.
+
+    Parameters
+    ----------
+    x : array, shape (..., n_times)
+        Real signals in any unit. vmdpy drops an odd last sample, so an odd length gets that sample twice and the modes
+        are trimmed back.
+    n_modes, alpha, tau
+        As for `vmd`.
+    tol : float
+        As for `vmd`: it is converted to vmdpy's absolute tolerance. vmdpy returns its last iterate but one.
+    max_iter : int
+        **Not honoured.** vmdpy's limit is fixed, and equals ``max_iter=498``.
+    n_jobs : int, optional
+        **Not honoured.** Signals are decomposed one after another.
+
+    Returns
+    -------
+    modes : float64 array, shape (..., n_modes, n_times)
+        In the unit of `x`, from low frequency to high.
+    centres : float64 array, shape (..., n_modes)
+        In cycles/sample, ascending.
+
+    Notes
+    -----
+    vmdpy keeps every iterate, which takes up to ``16_000 * (n_modes + 1) * n_times`` bytes.
+    """
+    signals = as_signals(x)
+    n_modes, alpha, tau, tol, _ = check_settings(n_modes, alpha, tau, tol, max_iter)
+    thread_count(n_jobs)
+    vmdpy = import_extra("vmdpy", extra="reference", purpose="The vmdpy back end")
+    *batch, n_times = signals.shape
+    modes = np.zeros((*batch, n_modes, n_times))
+    centres = np.empty((*batch, n_modes))
+
+    for index in np.ndindex(*batch):
+        row = np.pad(signals[index].astype(np.float64), (0, n_times % 2), mode="edge")
+        if (row == row[0]).all():
+            # vmdpy would divide zero by zero.
+            modes[index][0] = row[0]
+            centres[index] = np.arange(n_modes) / (2 * n_modes)
+            continue
+        peak = np.abs(row).max()
+        scale = peak * (row / peak).std()
+        try:
+            # vmdpy measures change as an energy, and a signal of unit variance has an energy of its length.
+            found, _, history = vmdpy.VMD(row / scale, alpha, tau, n_modes, DC=False, init=1, tol=tol * len(row))
+        except MemoryError as error:
+            raise InputError(
+                f"vmdpy needs {16e-6 * (n_modes + 1) * n_times:.0f} GB for {n_modes} modes of {n_times} samples. "
+                "Use fewer modes, shorter signals or pdeeg's own vmd."
+            ) from error
+        order = np.argsort(history[-1], kind="stable")
+        modes[index] = scale * found[order, :n_times]
+        centres[index] = history[-1, order]
+    return modes, centres
