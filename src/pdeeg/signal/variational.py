@@ -158,10 +158,11 @@ def _iterate(
         for k in range(len(modes)):
             # Once the change has passed the threshold, this iteration is not the last and the rest need no measuring.
             if change < threshold:
-                power, moment, step = _update_mode(grid, residual, modes[k], centres[k])
+                power, moment, step = _update_mode(grid, residual, modes, k, centres[k])
                 change += step
             else:
-                power, moment, _unused = _update_mode(grid, residual, modes[k], centres[k])
+                power, moment, _unused = _update_mode(grid, residual, modes, k, centres[k])
+            # Written so that the NaN of a diverged run reaches the centre, where the caller looks for it.
             if not power < _NO_POWER:
                 centres[k] = moment / power
         for i in range(half_dual.size):
@@ -172,9 +173,13 @@ def _iterate(
             break
 
 
-@njit(inline="always")
-def _update_mode(grid: Floats, residual: Floats, mode: Floats, centre: float) -> tuple[float, float, float]:
-    """Refit one mode to what the others leave. Return its power, its first moment and its squared change."""
+@njit(forceinline=True, error_model="numpy", fastmath={"reassoc", "contract"})
+def _update_mode(grid: Floats, residual: Floats, modes: Floats, k: int, centre: float) -> tuple[float, float, float]:
+    """Refit mode `k` to what the others leave. Return its power, its first moment and its squared change.
+
+    It takes all the modes because a view of one row is reference-counted, which doubles the time for short signals.
+    Inlining lets the compiler drop the change where the caller ignores it.
+    """
     power = moment = change = 0.0
     # Unsigned indices spare Numba its check for negative ones, which would stop the loop from being vectorised.
     half = np.uint64(grid.size // 2)
@@ -184,10 +189,10 @@ def _update_mode(grid: Floats, residual: Floats, mode: Floats, centre: float) ->
         damp_high = 1.0 + (grid[high] - centre) ** 2
         # Division is the slowest step, so two bins share one: 1 / a = b / (a b).
         shared = 1.0 / (damp_low * damp_high)
-        old_low, old_high = mode[low], mode[high]
+        old_low, old_high = modes[k, low], modes[k, high]
         target_low, target_high = residual[low] + old_low, residual[high] + old_high
         new_low, new_high = target_low * damp_high * shared, target_high * damp_low * shared
-        mode[low], mode[high] = new_low, new_high
+        modes[k, low], modes[k, high] = new_low, new_high
         residual[low], residual[high] = target_low - new_low, target_high - new_high
         power += new_low**2 + new_high**2
         moment += grid[low] * new_low**2 + grid[high] * new_high**2
