@@ -47,6 +47,7 @@ def vmd(
         Bandwidth penalty: a mode's gain is ``1 / (1 + alpha * (f - centre)**2)``, with f in cycles/sample.
     tau : float
         Step of the dual ascent, below 4. At 0 the modes may leave noise out; above 0 their sum is driven towards `x`.
+        With too few modes to cover a broadband signal, that iteration may never settle.
     tol : float
         Stop once an iteration changes the modes by less than this share of the signal's energy about its mean.
         0 always runs `max_iter` iterations.

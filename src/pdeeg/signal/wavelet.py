@@ -105,10 +105,10 @@ def _blocks(
             step = block_rows // len(spectra)
             for start in range(0, len(indices), step):
                 part = indices[start : start + step]
-                gains = np.zeros((len(part), n_fft), spectra.real.dtype)
-                for gain, index in zip(gains, part, strict=True):
-                    _add_morlet(gain, cycles[index], omega0, n_times)
-                block = fft.ifft(spectra[:, None] * gains, overwrite_x=True)
+                block = np.zeros((len(spectra), len(part), n_fft), dtype)
+                for column, index in enumerate(part):
+                    _filter_band(spectra, cycles[index], omega0, n_times, out=block[:, column])
+                block = fft.ifft(block, overwrite_x=True)
                 yield (chunk, slice(part[0], part[-1] + 1)), block[..., :n_times]
 
 
@@ -125,24 +125,27 @@ def _fft_length(centre: float, omega0: float, n_times: int) -> int:
     spread = omega0 / (2 * np.pi * centre)
     if width := _roll_off(centre, omega0, n_times):
         spread += 1 / (2 * np.pi * width)
-    # Coarse steps let neighbouring frequencies share one forward FFT.
-    step = max(16, n_times // 16)
-    return fft.next_fast_len(n_times + step * int(np.ceil(_REACH * spread / step)), real=True)
+    # Padding in powers of two lets neighbouring frequencies share one forward FFT.
+    padding = 2 ** int(np.ceil(np.log2(max(_REACH * spread, n_times / 32, 16))))
+    return fft.next_fast_len(n_times + padding, real=True)
 
 
-def _add_morlet(gain: NDArray, centre: float, omega0: float, n_times: int) -> None:
-    """Add the wavelet's frequency response to `gain`, which has one value per FFT bin."""
-    n_fft = len(gain)
+def _filter_band(spectra: NDArray, centre: float, omega0: float, n_times: int, out: NDArray) -> None:
+    """Write `spectra` times the wavelet's response into `out`, which holds zeros. Bins outside the band are skipped."""
+    n_fft = spectra.shape[1]
     deviation = centre / omega0
     width = _roll_off(centre, omega0, n_times)
     low = max(centre - _REACH * deviation, -0.5)
     high = min(centre + _REACH * deviation, 0.5 + _REACH * width)
     first, stop = int(np.ceil(low * n_fft)), min(int(high * n_fft) + 1, n_fft)
-    grid = np.arange(first, stop) / n_fft
+    offsets = (np.arange(first, stop, dtype=np.float64) - centre * n_fft).astype(out.real.dtype, copy=False)
     # A real sine has half its amplitude at the negative frequency, hence the 2.
-    response = 2 * np.exp(-0.5 * ((grid - centre) / deviation) ** 2)
+    response = 2 * np.exp(offsets**2 * float(-0.5 / (deviation * n_fft) ** 2))
     if width:
-        response *= special.ndtr((0.5 - grid) / width)
+        edge = max(first, int((0.5 - _REACH * width) * n_fft))
+        response[edge - first :] *= special.ndtr((0.5 - np.arange(edge, stop) / n_fft) / width)
     n_negative = max(0, -first)
-    gain[first + n_negative : stop] += response[n_negative:]
-    gain[n_fft - n_negative :] += response[:n_negative]
+    positive, negative = slice(first + n_negative, stop), slice(n_fft - n_negative, n_fft)
+    np.multiply(spectra[:, positive], response[n_negative:], out=out[:, positive])
+    if n_negative:
+        out[:, negative] += spectra[:, negative] * response[:n_negative]
