@@ -1,0 +1,13 @@
+# How each recording is cleaned. The defaults adapt to the cohort's rate and channels.
+_target_: pdeeg.data.preprocess.Preprocess
+channels: null # such as [O1,O2]; null: every EEG channel that all recordings have
+reference: auto # average (of all shared channels), none, or electrodes; auto: average from 8 channels up, else none
+sfreq: null # resample to this rate (Hz); null: the slowest recording's rate, up to max_sfreq
+max_sfreq: 128.0 # Hz
+l_freq: 0.5 # high-pass edge (Hz); null: no filter
+h_freq: 45.0 # low-pass edge (Hz), left out where it reaches 90% of half the rate; null: no filter
+notch: auto # mains frequency (Hz), removed with its harmonics; auto: as the BIDS sidecar says, else 50 and 60; null: off
+window: 4.0 # seconds
+overlap: 0.0 # share of a window that the next one repeats
+reject: 500.0 # drop a window in which a channel swings more than this (microvolts, peak to peak); null: keep it
+flat: 0.1 # drop a window in which a channel swings less than this (microvolts)

@@ -1,0 +1,1 @@
+"""Cohorts, their files, and cleaned recordings."""

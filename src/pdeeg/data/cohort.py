@@ -1,0 +1,70 @@
+"""Who is in a cohort, which files are theirs, and what each is labelled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from pdeeg.base.errors import Notice
+
+
+@dataclass(frozen=True)
+class Span:
+    """A part of a recording, in seconds from its first sample."""
+
+    onset: float
+    duration: float
+    condition: str = ""
+    stage: str = ""
+
+    @property
+    def end(self) -> float:
+        return self.onset + self.duration
+
+
+@dataclass(frozen=True)
+class Source:
+    """One recording on disk, with what its sidecar files or its table row say about it.
+
+    Attributes
+    ----------
+    label
+        Its class; empty where each span's condition is the label.
+    attributes
+        Its row of the participants or cohort table, as text. An empty text is a missing value.
+    spans
+        The parts to use; ``None`` for the whole recording.
+    not_eeg, bad_channels
+        Channels that a sidecar declares to be of another kind, or faulty.
+    line_freq
+        The mains frequency in Hz, where known.
+    """
+
+    subject: str
+    path: Path
+    session: str = ""
+    site: str = ""
+    label: str = ""
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    spans: tuple[Span, ...] | None = None
+    not_eeg: tuple[str, ...] = ()
+    bad_channels: tuple[str, ...] = ()
+    line_freq: float | None = None
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Labelled recordings. ``label`` names what is predicted; the last of ``classes`` is the positive one."""
+
+    name: str
+    sources: tuple[Source, ...]
+    label: str
+    classes: tuple[str, ...]
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def participants(self) -> pd.DataFrame:
+        """One row of text per person, from their first recording."""
+        rows = {source.subject: dict(source.attributes) for source in reversed(self.sources)}
+        return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="subject")).fillna("").sort_index()

@@ -1,0 +1,105 @@
+"""How recordings are cleaned: the user's settings, and what they come to for one cohort."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pdeeg.base.bounds import NonNegative, Positive, Share
+from pdeeg.base.errors import InputError, listing
+from pdeeg.data.channels import standard_name
+from pdeeg.data.readers import EegFile
+
+# With fewer electrodes, their mean is no estimate of the head's and mixes the channels instead.
+CHANNELS_FOR_AVERAGE = 8
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    """`Preprocess` with every choice made. It is saved with a model, to treat new recordings alike."""
+
+    channels: tuple[str, ...]
+    reference: tuple[str, ...]
+    sfreq: float
+    l_freq: float | None
+    h_freq: float | None
+    notch: float | Literal["auto"] | None
+    window: float
+    overlap: float
+    reject: float | None
+    flat: float
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The channels that a file must have."""
+        return tuple(dict.fromkeys(self.channels + self.reference))
+
+    @property
+    def highest_freq(self) -> float:
+        """The top of the band that holds signal, in Hz."""
+        return self.h_freq or self.sfreq / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preprocess:
+    """Settings for cleaning. ``conf/preprocess/default.yaml`` explains each."""
+
+    channels: list[str] | str | None = None
+    reference: list[str] | str | None = "auto"
+    sfreq: Positive | None = None
+    max_sfreq: Positive = 128.0
+    l_freq: Positive | None = 0.5
+    h_freq: Positive | None = 45.0
+    notch: Positive | Literal["auto"] | None = "auto"
+    window: Positive = 4.0
+    overlap: Share = 0.0
+    reject: Positive | None = 500.0
+    flat: NonNegative = 0.1
+
+    def resolve(self, files: Sequence[EegFile]) -> Cleaning:
+        """Fill in what depends on the cohort. Only headers are read: no signal and no label."""
+        shared = _shared_channels(files)
+        slowest = min(files, key=lambda file: file.sfreq)
+        sfreq = self.sfreq or min(slowest.sfreq, self.max_sfreq)
+        nyquist = min(sfreq, slowest.sfreq) / 2
+        h_freq = self.h_freq if self.h_freq and self.h_freq < 0.9 * nyquist else None
+        if self.l_freq and self.l_freq >= (h_freq or nyquist):
+            raise InputError(f"preprocess.l_freq={self.l_freq:g} leaves no signal. Set it below {h_freq or nyquist:g} Hz.")
+        if self.window * sfreq < 16:
+            raise InputError(f"preprocess.window={self.window:g} is too short. Set it to {16 / sfreq:.2f} s or more.")
+        channels = _find(self.channels, "channels", files, shared) if self.channels else shared
+        reference = self._reference(files, shared)
+        if len(reference) == 1:  # The reference electrode itself becomes a flat line.
+            channels = tuple(name for name in channels if name not in reference)
+        if not channels:
+            raise InputError(f"No channel is left beside the reference. Choose others from: {listing(shared)}.")
+        return Cleaning(
+            channels, reference, sfreq, self.l_freq, h_freq, self.notch, self.window, self.overlap, self.reject, self.flat
+        )
+
+    def _reference(self, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:
+        if self.reference == "average" or (self.reference == "auto" and len(shared) >= CHANNELS_FOR_AVERAGE):
+            return shared
+        if not self.reference or self.reference in ("auto", "none"):
+            return ()
+        return _find(self.reference, "reference", files, shared)
+
+
+def _shared_channels(files: Sequence[EegFile]) -> tuple[str, ...]:
+    counts = Counter(name for file in files for name in file.channels)
+    if shared := tuple(sorted(name for name, count in counts.items() if count == len(files))):
+        return shared
+    odd = min(files, key=lambda file: sum(counts[name] for name in file.channels))
+    raise InputError(
+        f"The recordings share no EEG channel. {odd.path} has: {listing(odd.channels)}; the commonest are: "
+        f"{listing(name for name, _ in counts.most_common(20))}. Take the odd files out, or rename their channels."
+    )
+
+
+def _find(wanted: list[str] | str, setting: str, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(map(standard_name, [wanted] if isinstance(wanted, str) else wanted)))
+    for name in names:
+        if lacking := [file.path.name for file in files if name not in file.channels]:
+            where = "any recording" if len(lacking) == len(files) else listing(lacking, most=5)
+            raise InputError(f"preprocess.{setting}: {name} is not in {where}. All recordings have: {listing(shared)}.")
+    return names

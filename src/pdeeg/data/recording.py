@@ -1,0 +1,143 @@
+"""A cleaned recording, delivered piece by piece so that a whole night never sits in memory."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import mne
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from pdeeg.base.errors import InputError, listing
+from pdeeg.data.channels import has_position, montage, standard_name
+from pdeeg.data.cohort import Source, Span
+from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE, Cleaning
+from pdeeg.data.readers import EegFile
+
+VERSION = 1  # Raise it when a change here alters the signal: it is part of every cache key.
+_PIECE_SAMPLES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Windows of one span: ``data`` (n_windows, n_channels, n_times) in microvolts, and ``onsets`` in seconds."""
+
+    data: NDArray[np.float64]
+    onsets: NDArray[np.float64]
+    span: Span
+
+
+class Recording:
+    """One source under one `Cleaning`. After `windows` has run, ``tally`` counts what was kept and dropped."""
+
+    def __init__(self, source: Source, cleaning: Cleaning) -> None:
+        self.source, self.cleaning = source, cleaning
+        self.file = EegFile(source.path, source.not_eeg)
+        if missing := [name for name in cleaning.inputs if name not in self.file.channels]:
+            raise InputError(f"{source.path} lacks the channels {listing(missing)}. It has: {listing(self.file.channels)}.")
+        self.bad_channels = tuple(name for name in map(standard_name, source.bad_channels) if name in cleaning.inputs)
+        self.tally: Counter[str] = Counter()
+
+    def spans(self) -> Iterator[tuple[Span, Span]]:
+        """Yield each usable part with the unbroken stretch that it lies in."""
+        wanted = (Span(0.0, self.file.duration),) if self.source.spans is None else self.source.spans
+        for span in wanted:
+            for stretch in self.file.stretches:
+                onset, end = max(span.onset, stretch.onset), min(span.end, stretch.end)
+                if end > onset:
+                    yield Span(onset, end - onset, span.condition, span.stage), stretch
+
+    def windows(self) -> Iterator[Windows]:
+        """Yield the good windows. None crosses a break in the recording or the border of a span."""
+        sfreq = self.cleaning.sfreq
+        length = round(self.cleaning.window * sfreq)
+        step = max(1, round(length * (1 - self.cleaning.overlap)))
+        per_piece = max(1, int(_PIECE_SAMPLES * sfreq / self.file.sfreq) // (length * len(self.cleaning.inputs)))
+        self.tally.clear()
+        for span, stretch in self.spans():
+            starts = np.arange(0, int(span.duration * sfreq + 1e-6) - length + 1, step)
+            for first in range(0, len(starts), per_piece):
+                piece = starts[first : first + per_piece]
+                signal = self.read(span.onset + piece[0] / sfreq, piece[-1] - piece[0] + length, stretch)
+                data = sliding_window_view(signal, length, axis=1)[:, ::step].swapaxes(0, 1)
+                onsets = span.onset + piece / sfreq
+                if (good := self._good(data, onsets)).any():
+                    yield Windows(data[good], onsets[good], span)
+
+    def read(self, onset: float, n_times: int, stretch: Span) -> NDArray[np.float64]:
+        """Return the cleaned signal from ``onset``, shaped (n_channels, n_times). Lost samples stay NaN."""
+        cleaning, rate = self.cleaning, self.file.sfreq
+        margin = max(4.0, 4 / cleaning.l_freq if cleaning.l_freq else 0.0)  # Longer than half of any filter below.
+        start = round(max(stretch.onset, onset - margin) * rate)
+        stop = round(min(stretch.end, onset + n_times / cleaning.sfreq + margin) * rate)
+        signal = self._interpolate(self.file.read(cleaning.inputs, start, stop))
+        lost = _fill_lost_samples(signal)
+        if cleaning.reference:
+            signal -= signal[[cleaning.inputs.index(name) for name in cleaning.reference]].mean(axis=0)
+        signal = self._filter(signal[: len(cleaning.channels)])
+        signal[:, np.minimum((lost * cleaning.sfreq / rate).astype(int), signal.shape[1] - 1)] = np.nan
+        first = max(0, round((onset - start / rate) * cleaning.sfreq))
+        signal = signal[:, first : first + n_times]
+        return np.pad(signal, ((0, 0), (0, n_times - signal.shape[1])), mode="edge")  # Rounding can cost a sample.
+
+    def _filter(self, signal: NDArray[np.float64]) -> NDArray[np.float64]:
+        cleaning, rate = self.cleaning, self.file.sfreq
+        if mains := self._notch_freqs():
+            signal = mne.filter.notch_filter(signal, rate, mains, verbose="error")
+        if cleaning.l_freq or cleaning.h_freq:
+            signal = mne.filter.filter_data(signal, rate, cleaning.l_freq, cleaning.h_freq, verbose="error")
+        if rate != cleaning.sfreq:
+            signal = mne.filter.resample(signal, cleaning.sfreq, rate, npad="auto", verbose="error")
+        return signal
+
+    def _notch_freqs(self) -> list[float]:
+        notch = self.cleaning.notch
+        if notch is None:
+            return []
+        stated = self.source.line_freq if notch == "auto" else notch
+        # A low-pass filter rolls off over a further quarter of its edge frequency.
+        top = min(1.25 * self.cleaning.highest_freq, min(self.cleaning.sfreq, self.file.sfreq) / 2 - 2)
+        return sorted({float(f) for base in ([stated] if stated else [50, 60]) for f in np.arange(base, top, base)})
+
+    def _interpolate(self, signal: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Rebuild bad channels from their neighbours. Where that cannot be done they are lost."""
+        if not self.bad_channels:
+            return signal
+        names = self.cleaning.inputs
+        bad = [names.index(name) for name in self.bad_channels]
+        if len(names) - len(bad) < CHANNELS_FOR_AVERAGE or not all(map(has_position, names)):
+            signal[bad] = np.nan
+            return signal
+        signal[bad] = 0.0
+        raw = mne.io.RawArray(signal, mne.create_info(list(names), self.file.sfreq, "eeg"), verbose="error")
+        raw.set_montage(montage(), verbose="error").info["bads"] = list(self.bad_channels)
+        return raw.interpolate_bads(origin=(0.0, 0.0, 0.04), verbose="error").get_data()
+
+    def _good(self, data: NDArray[np.float64], onsets: NDArray[np.float64]) -> NDArray[np.bool_]:
+        swing = np.ptp(data, axis=2)
+        marked = np.zeros(len(onsets), dtype=bool)
+        for event in self.file.annotations:
+            if event.condition.lower().startswith("bad"):
+                marked |= (onsets < event.end) & (onsets + self.cleaning.window > event.onset)
+        faults = {
+            "marked bad": marked,
+            "missing samples": np.isnan(swing).any(axis=1),
+            "too large": (swing > (self.cleaning.reject or np.inf)).any(axis=1),
+            "flat": (swing < self.cleaning.flat).any(axis=1),
+        }
+        good = np.ones(len(onsets), dtype=bool)
+        for reason, found in faults.items():
+            self.tally[reason] += int((found & good).sum())
+            good &= ~found
+        self.tally["kept"] += int(good.sum())
+        return good
+
+
+def _fill_lost_samples(signal: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Bridge NaN and infinite samples in place, so that filters do not spread them, and return their times."""
+    lost = ~np.isfinite(signal)
+    for row in np.flatnonzero(lost.any(axis=1)):
+        known = np.flatnonzero(~lost[row])
+        signal[row] = np.interp(np.arange(signal.shape[1]), known, signal[row, known]) if len(known) else 0.0
+    return np.flatnonzero(lost.any(axis=0))

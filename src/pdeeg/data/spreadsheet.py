@@ -1,0 +1,19 @@
+"""Tables that people keep, read as text."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pdeeg.base.errors import InputError
+
+_MISSING = ("n/a", "N/A", "NA", "NaN", "nan")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Read a CSV or TSV file. Every cell is text, so ``007`` stays ``007``; a missing value is empty."""
+    try:
+        separator = "\t" if path.suffix.lower() == ".tsv" else ","
+        table = pd.read_csv(path, sep=separator, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read as a table ({error}). Save it as CSV or TSV in UTF-8.") from error
+    return table.rename(columns=str.strip).fillna("").map(str.strip).replace(list(_MISSING), "")
