@@ -1,0 +1,16 @@
+# One experiment. Change any key on the command line: python train.py model=logistic cv.n_splits=5
+defaults:
+  - _self_
+  - preprocess: default
+  - size: compact
+  - data: demo
+  - transform: bandpower
+  - model: vmd_cnn
+  - cv: subject_kfold
+  - compute: local
+
+seed: 0                # Folds, weights and batches all follow from it
+out: null              # The run's folder. Default: runs/<date>-<model> in the workspace
+overwrite: false       # Whether a finished run in `out` may be replaced
+name: null             # The run's name in MLflow. Default: from the model, transform and data
+shuffle_labels: false  # Deal the labels out at random: a sound experiment then scores at chance

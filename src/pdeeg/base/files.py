@@ -1,0 +1,70 @@
+"""Files that are whole or absent, stamped with a format, and named by their content."""
+
+import hashlib
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pdeeg.base.errors import InputError
+
+PARTIAL = ".partial"
+
+
+@contextmanager
+def atomic(target: Path, *, folder: bool = False) -> Iterator[Path]:
+    """Yield a path to write, which takes the place of ``target`` only if the block ends well."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
+    try:
+        if folder:
+            draft.mkdir()
+        yield draft
+        if folder:
+            remove(target)
+        draft.replace(target)
+    finally:
+        remove(draft)
+
+
+def remove(path: Path) -> None:
+    """Delete a file or a folder, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: Path, content: object) -> None:
+    write_text(path, json.dumps(content, indent=1, allow_nan=False, ensure_ascii=False) + "\n")
+
+
+def read_stamped(path: Path, newest: int) -> dict[str, Any]:
+    """Read a JSON file of pdeeg's own whose ``format`` is at most ``newest``."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        version = int(content["format"])
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is missing or damaged ({error}). Run the command that made it again.") from error
+    if version > newest:
+        raise InputError(f"{path} has format {version}, and this pdeeg reads up to {newest}. Upgrade pdeeg.")
+    return content
+
+
+def digest(*parts: object) -> str:
+    """Name JSON-like values by their content."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=os.fspath).encode()).hexdigest()[:24]
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
