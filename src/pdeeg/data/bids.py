@@ -70,7 +70,9 @@ def _choose(paths: list[mne_bids.BIDSPath], entity: str, wanted: str | None) -> 
         return paths
     available = sorted({getattr(path, entity) for path in paths} - {None})
     if (found := match(wanted, available)) is None:
-        raise InputError(f"{paths[0].root} has no {entity} {wanted!r}. Set data.{entity} to one of: {listing(available)}.")
+        raise InputError(
+            f"{paths[0].root} has no {entity} {wanted!r}. Set data.{entity} to one of: {listing(available)}."
+        )
     return [path for path in paths if getattr(path, entity) == found]
 
 

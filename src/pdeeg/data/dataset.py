@@ -80,7 +80,9 @@ class Dataset(ABC):
         classes = self.classes or sorted(spellings.values(), key=lambda v: (v.casefold() not in _CONTROL_NAMES, v))
         for name in classes:
             if match(name, counts) is None:
-                raise InputError(f"No recording of {self.name} has {label} {name!r}. Choose data.classes from: {available}.")
+                raise InputError(
+                    f"No recording of {self.name} has {label} {name!r}. Choose data.classes from: {available}."
+                )
         if len({name.casefold() for name in classes}) < max(2, len(classes)):
             raise InputError(
                 f"Two or more different classes are needed; got {listing(classes)}. In {self.name}, {label} has: "

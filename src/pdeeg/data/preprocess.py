@@ -64,7 +64,9 @@ class Preprocess:
         nyquist = min(sfreq, slowest.sfreq) / 2
         h_freq = self.h_freq if self.h_freq and self.h_freq < 0.9 * nyquist else None
         if self.l_freq and self.l_freq >= (h_freq or nyquist):
-            raise InputError(f"preprocess.l_freq={self.l_freq:g} leaves no signal. Set it below {h_freq or nyquist:g} Hz.")
+            raise InputError(
+                f"preprocess.l_freq={self.l_freq:g} leaves no signal. Set it below {h_freq or nyquist:g} Hz."
+            )
         if self.window * sfreq < 16:
             raise InputError(f"preprocess.window={self.window:g} is too short. Set it to {16 / sfreq:.2f} s or more.")
         channels = _find(self.channels, "channels", files, shared) if self.channels else shared
@@ -74,7 +76,16 @@ class Preprocess:
         if not channels:
             raise InputError(f"No channel is left beside the reference. Choose others from: {listing(shared)}.")
         return Cleaning(
-            channels, reference, sfreq, self.l_freq, h_freq, self.notch, self.window, self.overlap, self.reject, self.flat
+            channels,
+            reference,
+            sfreq,
+            self.l_freq,
+            h_freq,
+            self.notch,
+            self.window,
+            self.overlap,
+            self.reject,
+            self.flat,
         )
 
     def _reference(self, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:

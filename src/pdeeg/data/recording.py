@@ -35,7 +35,9 @@ class Recording:
         self.source, self.cleaning = source, cleaning
         self.file = EegFile(source.path, source.not_eeg)
         if missing := [name for name in cleaning.inputs if name not in self.file.channels]:
-            raise InputError(f"{source.path} lacks the channels {listing(missing)}. It has: {listing(self.file.channels)}.")
+            raise InputError(
+                f"{source.path} lacks the channels {listing(missing)}. It has: {listing(self.file.channels)}."
+            )
         self.bad_channels = tuple(name for name in map(standard_name, source.bad_channels) if name in cleaning.inputs)
         self.tally: Counter[str] = Counter()
 

@@ -32,13 +32,17 @@ class TableDataset(Dataset):
         columns = {name: match(name, table) for name in ("subject", "file", "session", "site")}
         for needed in ("subject", "file"):
             if columns[needed] is None:
-                raise InputError(f"{path} has no column {needed!r}; it has: {listing(table)}. Add or rename the column.")
+                raise InputError(
+                    f"{path} has no column {needed!r}; it has: {listing(table)}. Add or rename the column."
+                )
         sources = []
         for number, row in enumerate(table.to_dict("records"), start=1):
             subject, file, session, site = (row.get(column, "") for column in columns.values())
             if not subject or not file:
                 raise InputError(f"Row {number} of {path} lacks its subject or its file. Fill it in or delete the row.")
             recording = existing(path.parent / file.replace("\\", "/"), f"Row {number} of {path.name}")
-            attributes = {name: value for name, value in row.items() if name not in (columns["subject"], columns["file"])}
+            attributes = {
+                name: value for name, value in row.items() if name not in (columns["subject"], columns["file"])
+            }
             sources.append(Source(subject, recording, session=session, site=site, attributes=attributes))
         return sorted(sources, key=lambda source: (source.subject, source.session, source.path.name)), []

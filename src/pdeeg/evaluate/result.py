@@ -1,0 +1,120 @@
+"""A finished run, in memory and as its folder."""
+
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from pdeeg import __version__
+from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.files import read_stamped, write_json, write_text
+from pdeeg.base.tables import read_csv, write_csv
+
+FORMAT = 1
+_TEXT = ("subject", "label", "recording", "session", "site", "channel", "condition", "stage")
+_TABLES = {
+    "predictions": "predictions.csv",
+    "windows": "windows.csv.gz",
+    "folds": "folds.csv",
+    "history": "history.csv",
+    "quality": "quality.csv",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunInfo:
+    """What was run, on what, and at what cost. The names are those of the config groups' choices.
+
+    Attributes
+    ----------
+    fingerprint
+        Names the signals, people and labels. Empty until the data have been read.
+    commit, dirty
+        The workspace's git commit, if it has one, and whether tracked files differed from it.
+    cleaning
+        The preprocessing as it came out for this cohort.
+    seconds
+        Time spent on ``features``, ``cross_validation`` and ``final_fit``.
+    """
+
+    name: str
+    model: str
+    transform: str
+    data: str
+    label: str = ""
+    cv: str = "subject_kfold"
+    size: str = "compact"
+    seed: int = 0
+    leaky: bool = False
+    simulated: bool = False
+    shuffled: bool = False
+    fingerprint: str = ""
+    commit: str = ""
+    dirty: bool = False
+    command: str = ""
+    started: str = ""
+    version: str = __version__
+    mlflow_run_id: str = ""
+    cleaning: dict[str, Any] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult:
+    """All that a report or MLflow needs.
+
+    Attributes
+    ----------
+    metrics
+        The content of ``metrics.json``. Under ``subject`` and ``window``, an undefined metric or interval is ``None``,
+        and ``confusion`` holds counts, true classes down and predicted ones across.
+    predictions
+        One row per held-out person, label and repeat: subject, label, repeat, fold, ``p_<class>``.
+    windows
+        The same per item, with its recording, onset, channel and so on.
+    folds
+        One row per fold: fold, n_train and n_test (people), seconds, ``subject_<metric>``, ``window_<metric>``.
+    history
+        One row per fold and epoch: fold, epoch, train_loss and whatever else the model recorded. May be empty.
+    quality
+        One row per recording: subject, recording, windows ``kept``, and a column per reason to drop one.
+    """
+
+    info: RunInfo
+    config: dict[str, Any]
+    metrics: dict[str, Any]
+    predictions: pd.DataFrame
+    windows: pd.DataFrame
+    folds: pd.DataFrame
+    history: pd.DataFrame
+    quality: pd.DataFrame
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return tuple(self.metrics["classes"])
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return tuple(Notice(**warning) for warning in self.metrics["warnings"])
+
+    def write(self, folder: Path) -> None:
+        """Write the folder. ``metrics.json`` comes last: it marks a finished run."""
+        write_text(folder / "config.yaml", yaml.safe_dump(self.config, sort_keys=False, allow_unicode=True))
+        for name, file in _TABLES.items():
+            write_csv(folder / file, getattr(self, name))
+        write_json(folder / "run.json", {"format": FORMAT, **asdict(self.info)})
+        write_json(folder / "metrics.json", self.metrics)
+
+    @classmethod
+    def read(cls, folder: Path) -> "RunResult":
+        if not (folder / "metrics.json").is_file():
+            raise InputError(f"{folder} is not a finished run: it has no metrics.json. Give the folder of one.")
+        about = read_stamped(folder / "run.json", FORMAT)
+        return cls(
+            info=RunInfo(**{item.name: about[item.name] for item in fields(RunInfo) if item.name in about}),
+            config=yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8")),
+            metrics=read_stamped(folder / "metrics.json", FORMAT),
+            **{name: read_csv(folder / file, _TEXT) for name, file in _TABLES.items()},
+        )

@@ -1,0 +1,1 @@
+"""Networks and classical classifiers, all in the style of scikit-learn."""

@@ -1,0 +1,1 @@
+"""Recordings turned into features, and the cache that keeps them."""

@@ -1,0 +1,83 @@
+"""What a transform is. A new one subclasses `WindowTransform` or `Transform`, and adds a file to ``conf/transform``."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdeeg.data.cohort import Span
+from pdeeg.data.preprocess import Cleaning
+from pdeeg.data.recording import Recording
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One dimension of an item. The usual names are channel, frequency, mode, band and time."""
+
+    name: str
+    values: tuple[float | str, ...]
+    unit: str = ""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some items of one span. An item is what a model classifies: a window's features, or one image.
+
+    Attributes
+    ----------
+    values : array, shape (n_items, *item_shape)
+    onsets : array, shape (n_items,)
+        Where each item starts in its recording, in seconds.
+    duration
+        How long each lasts, in seconds.
+    channels
+        Each item's channel, where an item shows only one.
+    row_freqs : array, shape (n_items, ...)
+        The frequency of each image row in Hz, where it differs between items, as the centres of VMD do.
+    """
+
+    values: NDArray[np.floating]
+    onsets: NDArray[np.float64]
+    duration: float
+    span: Span
+    channels: Sequence[str] | None = None
+    row_freqs: NDArray[np.floating] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transform(ABC):
+    """Turns one recording into items. It sees no label and no other recording, so it cannot leak.
+
+    Its fields and its ``version`` are part of the cache key: raise the version when a change alters the output.
+    """
+
+    version: ClassVar[int] = 1
+    dtype: ClassVar[type[np.floating]] = np.float32
+
+    @abstractmethod
+    def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
+        """Describe an item, or raise `InputError` if recordings cleaned like this cannot give one."""
+
+    @abstractmethod
+    def apply(self, recording: Recording) -> Iterator[Block]:
+        """Yield the items of a recording, a few at a time."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindowTransform(Transform):
+    """A transform that makes one item from each window."""
+
+    @abstractmethod
+    def compute(self, windows: NDArray[np.float64], cleaning: Cleaning) -> NDArray[np.floating]:
+        """Map (n_windows, n_channels, n_times) in microvolts to (n_windows, *item_shape)."""
+
+    def apply(self, recording: Recording) -> Iterator[Block]:
+        cleaning = recording.cleaning
+        for windows in recording.windows():
+            yield Block(self.compute(windows.data, cleaning), windows.onsets, cleaning.window, windows.span)

@@ -1,0 +1,106 @@
+"""A cohort's items: a table in memory, and values that stay on disk until they are asked for."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from pdeeg.transforms.base import Axis
+
+_BATCH_VALUES = 8_000_000
+_BLANK_ROW = {"recording": "", "session": "", "site": "", "onset": 0.0, "duration": 0.0}
+_BLANK_ROW |= {"channel": "", "condition": "", "stage": ""}
+
+
+class Store(Protocol):
+    """Holds the arrays of one recording."""
+
+    def array(self, name: str) -> NDArray[Any] | None: ...
+
+
+@dataclass(frozen=True)
+class _InMemory:
+    values: NDArray[Any]
+
+    def array(self, name: str) -> NDArray[Any] | None:
+        return self.values if name == "values" else None
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """Items and who each belongs to. Indexing with rows gives a subset and reads nothing.
+
+    Attributes
+    ----------
+    table
+        One row per item: subject, label, recording, session, site, onset, duration, channel, condition, stage.
+    axes
+        The dimensions of one item.
+    classes
+        The labels in order; the last is the positive one.
+    stores, places
+        Where the values are. Each row of ``places`` is a store's number and a row in that store.
+    """
+
+    table: pd.DataFrame
+    axes: tuple[Axis, ...]
+    classes: tuple[str, ...]
+    stores: Sequence[Store]
+    places: NDArray[np.intp]
+
+    @classmethod
+    def from_array(
+        cls, values: ArrayLike, table: pd.DataFrame, classes: Sequence[str], axes: Sequence[Axis] | None = None
+    ) -> "Features":
+        """Wrap values of shape (n_items, ...) whose ``table`` has at least the columns subject and label."""
+        array = np.asarray(values)
+        axes = axes or [Axis(f"axis{number}", tuple(range(size))) for number, size in enumerate(array.shape[1:])]
+        table = table.reset_index(drop=True).assign(**{k: v for k, v in _BLANK_ROW.items() if k not in table})
+        places = np.column_stack([np.zeros(len(array), np.intp), np.arange(len(array))])
+        return cls(table, tuple(axes), tuple(classes), [_InMemory(array)], places)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, rows: ArrayLike | slice) -> "Features":
+        chosen = np.arange(len(self))[rows if isinstance(rows, slice) else np.asarray(rows)]
+        return replace(self, table=self.table.iloc[chosen].reset_index(drop=True), places=self.places[chosen])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self), *map(len, self.axes))
+
+    @property
+    def y(self) -> NDArray[np.int64]:
+        """Each item's class as its position in ``classes``."""
+        return pd.Index(self.classes).get_indexer(self.table["label"]).astype(np.int64)
+
+    def load(self, rows: ArrayLike | slice | None = None) -> NDArray[np.float32]:
+        """Read the values of some items, or of all."""
+        values = self._gather("values", rows)
+        return np.empty((0, *self.shape[1:]), np.float32) if values is None else values
+
+    def row_freqs(self, rows: ArrayLike | slice | None = None) -> NDArray[np.float32] | None:
+        """Read the frequency of each image row, if the transform gives one per item."""
+        return self._gather("row_freqs", rows)
+
+    def batches(self, size: int | None = None) -> Iterator[NDArray[np.float32]]:
+        """Yield all values in order, ``size`` items at a time. Default: about 32 MB at a time."""
+        size = size or max(1, _BATCH_VALUES // int(np.prod(self.shape[1:])))
+        for start in range(0, len(self), size):
+            yield self.load(slice(start, start + size))
+
+    def _gather(self, name: str, rows: ArrayLike | slice | None) -> NDArray[np.float32] | None:
+        places = self.places if rows is None else self.places[rows if isinstance(rows, slice) else np.asarray(rows)]
+        out = None
+        for number in np.unique(places[:, 0]):
+            if (array := self.stores[number].array(name)) is None:
+                return None
+            if out is None:
+                out = np.empty((len(places), *array.shape[1:]), np.float32)
+            wanted = places[:, 0] == number
+            out[wanted] = array[places[wanted, 1]]
+        return out
