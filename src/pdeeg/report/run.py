@@ -1,0 +1,149 @@
+"""The report of one run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from pdeeg.base.console import duration_text
+from pdeeg.base.errors import Notice, listing
+from pdeeg.evaluate.result import RunResult
+from pdeeg.report.page import Card, Page, Section
+from pdeeg.report.plots import write_plots
+from pdeeg.report.text import interval, number
+from pdeeg.report.wording import HEADLINE, METRIC_NAMES, marks, task
+
+_FOLD_COLUMNS = {
+    "fold": "Fold",
+    "n_train": "People in training",
+    "n_test": "People tested",
+    "subject_auc": "AUC per person",
+    "subject_accuracy": "Accuracy per person",
+    "window_auc": "AUC per window",
+    "window_accuracy": "Accuracy per window",
+    "seconds": "Seconds",
+}
+# A run's flags reach its page even if its warnings say nothing of them.
+_CAUTIONS = {
+    "Leaky split": Notice("leaky_split", "The same people were in training and test, so the scores are too high."),
+    "Shuffled labels": Notice("shuffled_labels", "The labels were shuffled, so an honest score is at chance."),
+    "Simulated data": Notice("simulated_data", "The recordings are simulated, and say nothing about patients."),
+}
+
+
+def write_report(result: RunResult, folder: Path) -> Path:
+    """Write ``report.html`` and ``plots/`` into a run's folder, and return the report's path."""
+    info = result.info
+    plots = write_plots(result, folder / "plots")
+    page = Page(f"{info.model} on {info.data}", f"{task(result)}  ·  {info.transform}  ·  {info.cv}", _notices(result))
+    _headline(page.section("Result"), result).plots([plots["roc"], plots["scores"]])
+    _metrics(page.section("All metrics"), result).plots([plots["confusion"]])
+    folds = _folds(page.section("Folds"), result)
+    if "learning_curves" in plots:
+        folds.plots([plots["learning_curves"]])
+    _quality(page.section("Data"), result)
+    _provenance(page.section("Settings and provenance"), result)
+    return page.write(folder / "report.html")
+
+
+def _notices(result: RunResult) -> list[Notice]:
+    given = {notice.code for notice in result.notices}
+    return [*result.notices, *(_CAUTIONS[mark] for mark in marks(result.info) if _CAUTIONS[mark].code not in given)]
+
+
+def _headline(section: Section, result: RunResult) -> Section:
+    scores = result.metrics["subject"]
+    if result.info.leaky:
+        section.text("Scores per person, from models that were trained on other windows of the same people.")
+    else:
+        section.text("Scores per person, each from a model that never saw that person.")
+    return section.cards(
+        Card(METRIC_NAMES[key], number(scores.get(key)), f"95% CI {interval(scores.get(f'{key}_ci'))}")
+        for key in HEADLINE
+    )
+
+
+def _metrics(section: Section, result: RunResult) -> Section:
+    classes = result.classes
+    if len(classes) == 2:
+        meaning = f"The positive class is {classes[1]}."
+    else:
+        meaning = "AUC, sensitivity, specificity, precision and F1 are means over the classes, each against the rest."
+    section.text(f"{meaning} Intervals come from a bootstrap over people, also for the scores per window.")
+    rows = []
+    for key, name in METRIC_NAMES.items():
+        row = [name]
+        for level in ("subject", "window"):
+            row += [number(result.metrics[level].get(key)), interval(result.metrics[level].get(f"{key}_ci"))]
+        rows.append(row)
+    return section.table(pd.DataFrame(rows, columns=["Metric", "Per person", "95% CI", "Per window", "95% CI"]))
+
+
+def _folds(section: Section, result: RunResult) -> Section:
+    table = result.folds[[name for name in _FOLD_COLUMNS if name in result.folds]].apply(pd.to_numeric)
+    text = "A fold tests few people, so its scores vary far more than those of all folds together."
+    if "subject_auc" in table and table["subject_auc"].isna().any():
+        text += " AUC is undefined (n/a) in a fold that does not test every class."
+    if "seconds" in table:
+        table["seconds"] = table["seconds"].round().astype("Int64")
+    return section.text(text).table(table.rename(columns=_FOLD_COLUMNS), "Scores per fold")
+
+
+def _quality(section: Section, result: RunResult) -> None:
+    people = result.predictions.groupby("label")["subject"].nunique().reindex(result.classes, fill_value=0)
+    section.facts({"People tested": listing(f"{name}: {count}" for name, count in people.items())})
+    quality = result.quality
+    if quality.empty:
+        return
+    reasons = quality.drop(columns=["subject", "recording", "kept"]).fillna(0).astype(int)
+    reasons = reasons.loc[:, reasons.any()]
+    kept, dropped = quality["kept"], reasons.sum(axis=1)
+    if not dropped.any():
+        section.text(f"All {kept.sum():,} windows of the {len(quality):,} recordings were kept.")
+        return
+    causes = listing(f"{count:,} {reason}" for reason, count in reasons.sum().items())
+    section.text(
+        f"{dropped.sum():,} of {kept.sum() + dropped.sum():,} windows were dropped ({causes}), "
+        f"in {(dropped > 0).sum():,} of {len(quality):,} recordings."
+    )
+    labels = result.predictions.groupby("subject")["label"].agg(lambda names: listing(names.unique()))
+    table = pd.DataFrame(
+        {
+            "Person": quality["subject"],
+            "Class": quality["subject"].map(labels).fillna("not tested"),
+            "Recording": quality["recording"],
+            "Kept": kept,
+            **{f"Dropped: {reason}": counts for reason, counts in reasons.items()},
+            "Dropped, %": (100 * dropped / (kept + dropped).clip(lower=1)),
+        }
+    )
+    worst_first = table[dropped > 0].sort_values("Dropped, %", ascending=False, kind="stable")
+    section.table(worst_first, "Recordings that lost windows", digits=1)
+
+
+def _provenance(section: Section, result: RunResult) -> None:
+    info = result.info
+    facts = {
+        "Run": info.name,
+        "Command": info.command,
+        "Started": info.started,
+        "Label": info.label,
+        "Size and seed": f"{info.size}, seed {info.seed}",
+        "Preprocessing": _settings(info.cleaning),
+        "Time": listing(f"{step.replace('_', ' ')} {duration_text(spent)}" for step, spent in info.seconds.items()),
+        "Data fingerprint": info.fingerprint,
+        "Git commit": info.commit + (", with uncommitted changes" if info.commit and info.dirty else ""),
+        "pdeeg version": info.version,
+        "MLflow run": info.mlflow_run_id,
+    }
+    section.facts({name: value for name, value in facts.items() if value})
+    section.code(yaml.safe_dump(result.config, sort_keys=False, allow_unicode=True), "All settings (config.yaml)")
+
+
+def _settings(settings: Mapping[str, object]) -> str:
+    return "; ".join(
+        f"{name}: {listing(value) if isinstance(value, list | tuple) else value}"
+        for name, value in settings.items()
+        if value is not None
+    )

@@ -1,0 +1,115 @@
+"""Where runs are tracked: the workspace's SQLite file, or the store that ``MLFLOW_TRACKING_URI`` names."""
+
+import os
+import re
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+from mlflow import MlflowClient
+from mlflow.entities import Experiment, LifecycleStage
+from mlflow.exceptions import MlflowException
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+from sqlalchemy import URL
+from sqlalchemy.exc import SQLAlchemyError
+
+from pdeeg.base.console import say
+from pdeeg.base.errors import InputError
+from pdeeg.base.files import atomic
+from pdeeg.base.workspace import workspace
+
+DATABASE = "mlflow.db"  # The name that plain `mlflow ui` looks for.
+ARTIFACTS = "mlartifacts"
+STORE_ERRORS = (MlflowException, SQLAlchemyError, sqlite3.Error, OSError)
+
+# Without this tag the UI guesses the experiment's kind, and may open its view of language-model traces.
+_KIND = {"mlflow.experimentKind": "custom_model_development"}
+
+
+@dataclass(frozen=True)
+class Store:
+    client: MlflowClient
+    experiment_id: str
+
+
+def tracking_uri() -> str:
+    return os.environ.get("MLFLOW_TRACKING_URI") or _sqlite_uri(workspace() / DATABASE)
+
+
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http:", "https:", "databricks"))
+
+
+def without_password(text: object) -> str:
+    """Hide the credentials of every URI in a message."""
+    return re.sub(r"://[^/\s]*@", "://***@", str(text))
+
+
+def open_store() -> Store:
+    """Connect to the store, creating the database and the experiment on first use. Safe in parallel processes."""
+    home, uri = workspace(), tracking_uri()
+    own = uri == _sqlite_uri(home / DATABASE)
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+        with FileLock(home / f"{DATABASE}.lock"):
+            if own and not (home / DATABASE).exists():
+                _create_database(home)
+            client = MlflowClient(uri)
+            # A server decides for itself where artifacts go.
+            experiment = _experiment(client, None if is_server(uri) else home / ARTIFACTS)
+            if own:
+                _follow_move(home, experiment.artifact_location)
+    except (*STORE_ERRORS, ImportError) as error:
+        fix = (
+            "Check that the workspace is writable. If the file is damaged, move it aside: runs' folders are kept."
+            if own
+            else "Check MLFLOW_TRACKING_URI, or unset it to track in the workspace."
+        )
+        cause = str(error).partition("\n")[0]
+        raise InputError(without_password(f"MLflow cannot use {uri} ({cause}). {fix}")) from error
+    return Store(client, experiment.experiment_id)
+
+
+def _sqlite_uri(path: Path) -> str:
+    return URL.create("sqlite", database=path.as_posix()).render_as_string()
+
+
+def _create_database(home: Path) -> None:
+    """Build the tables under another name, as MLflow cannot open a database whose set-up was interrupted."""
+    say(f"Creating {home / DATABASE}.")
+    with atomic(home / DATABASE) as draft:
+        SqlAlchemyStore(_sqlite_uri(draft), (home / ARTIFACTS).as_uri()).engine.dispose()
+
+
+def _experiment(client: MlflowClient, artifacts: Path | None) -> Experiment:
+    name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "pdeeg"
+    experiment = client.get_experiment_by_name(name)
+    if experiment is not None and experiment.lifecycle_stage == LifecycleStage.DELETED:
+        # A deleted experiment keeps its name, and restoring it also restores its runs: set it aside instead.
+        client.restore_experiment(experiment.experiment_id)
+        client.rename_experiment(experiment.experiment_id, f"{name} (deleted, {experiment.experiment_id})")
+        client.delete_experiment(experiment.experiment_id)
+    elif experiment is not None:
+        return experiment
+    try:
+        client.create_experiment(name, artifacts.as_uri() if artifacts else None, _KIND)
+    except MlflowException as error:
+        if error.error_code != "RESOURCE_ALREADY_EXISTS":  # The lock does not reach other workspaces.
+            raise
+    return client.get_experiment_by_name(name)
+
+
+def _follow_move(home: Path, old: str) -> None:
+    """Point a moved or copied workspace at its own artifacts. MLflow stores full paths, and has no call for this."""
+    new = (home / ARTIFACTS).as_uri()
+    if old == new or not (old.startswith("file:") and old.endswith(f"/{ARTIFACTS}")):
+        return
+    with closing(sqlite3.connect(home / DATABASE, timeout=20)) as database, database:
+        for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+            database.execute(
+                f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                f"WHERE substr({column}, 1, length(:old)) = :old",
+                {"old": old, "new": new},
+            )
