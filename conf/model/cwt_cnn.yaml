@@ -1,0 +1,22 @@
+# @package _global_
+# A network of 10 convolutions on images of wavelet magnitude.
+defaults:
+  - override /transform: cwt
+
+model:
+  _target_: pdeeg.models.cwt_cnn.CwtCnn
+  width: ${by_size:0.25,1.0} # scales the number of filters
+  batch_norm: ${by_size:true,false} # normalise after each convolution
+  resize: null # the side that images are resized to; null: as they are
+  optimizer: adam # or sgd, rmsprop
+  lr: ${by_size:3.0e-3,1.0e-4} # the learning rate
+  schedule: ${by_size:one_cycle,constant} # one_cycle: up to lr, then down to zero
+  batch_size: ${by_size:64,32} # items in a step
+  epochs: ${by_size:10,100} # the most passes over the training people
+  items_per_person: ${by_size:32,null} # the most in an epoch, drawn afresh each time; null: all
+  weight_decay: 0.0 # pulls weights towards zero
+  mixup: 0.0 # train on blends of two items; 0: off
+  validation: ${by_size:0.15,0.0} # share of the training people held out for early stopping
+  patience: ${by_size:5,null} # stop after this many epochs without a lower held-out loss; null: never
+  device: auto # or cpu, mps, cuda, cuda:N
+  precision: auto # or float32, bfloat16; auto: bfloat16 where it is faster
