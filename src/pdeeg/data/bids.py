@@ -51,7 +51,20 @@ class BidsDataset(Dataset):
         if len(tasks := sorted({path.task or "" for path in paths})) > 1:
             raise InputError(f"{root} has several tasks. Set data.task to one of: {listing(tasks)}.")
         people = _participants(root)
+        self._check_participants(root / "participants.tsv", list(people), sorted({f"sub-{p.subject}" for p in paths}))
         return [_source(path, people.get(f"sub-{path.subject}", {})) for path in paths], _notices(root)
+
+    def _check_participants(self, path: Path, listed: list[str], recorded: list[str]) -> None:
+        if set(listed) & set(recorded) or match(self.label or "", ("session", "condition")):
+            return
+        if not path.exists():
+            raise InputError(
+                f"{path} is missing. Add it with a label column, or set data.label to session or condition."
+            )
+        raise InputError(
+            f"{path} lists nobody who has a recording. Its ids: {listing(listed, most=5)}. "
+            f"The folders: {listing(recorded, most=5)}. Make the ids match the folders."
+        )
 
     def events(self, source: Source) -> tuple[Span, ...]:
         path = _sidecar(mne_bids.get_bids_path_from_fname(source.path, check=False), "events", ".tsv")
@@ -70,9 +83,8 @@ def _choose(paths: list[mne_bids.BIDSPath], entity: str, wanted: str | None) -> 
         return paths
     available = sorted({getattr(path, entity) for path in paths} - {None})
     if (found := match(wanted, available)) is None:
-        raise InputError(
-            f"{paths[0].root} has no {entity} {wanted!r}. Set data.{entity} to one of: {listing(available)}."
-        )
+        fix = f"Set data.{entity} to one of: {listing(available)}" if available else f"Leave data.{entity} unset"
+        raise InputError(f"{paths[0].root} has no {entity} {wanted!r}. {fix}.")
     return [path for path in paths if getattr(path, entity) == found]
 
 

@@ -59,6 +59,11 @@ class Dataset(ABC):
         else:
             sources = [replace(source, spans=self.events(source)) for source in sources]
 
+        if not any(map(_labels, sources)):
+            others = listing(column for column in _columns(sources) if column != label)
+            raise InputError(
+                f"No recording of {self.name} has a value for {label}. Set data.label to one of: {others}."
+            )
         if unlabelled := sorted({source.subject for source in sources if not _labels(source)}):
             message = f"Recordings of {len(unlabelled)} people have no {label} and are left out: {listing(unlabelled)}."
             notices.append(Notice("excluded_recording", message))
@@ -67,12 +72,12 @@ class Dataset(ABC):
         return Cohort(self.name, tuple(source for source in kept if _labels(source)), label, classes, tuple(notices))
 
     def _label_column(self, sources: list[Source]) -> str:
-        columns = [*dict.fromkeys(column for source in sources for column in source.attributes), "session", "condition"]
+        columns = _columns(sources)
         for wanted in [self.label] if self.label else _USUAL_LABELS:
             if found := match(wanted, columns):
                 return found
         problem = f"has no label column {self.label!r}" if self.label else "has no column named label or group"
-        raise InputError(f"{self.name} {problem}. Set data.label to one of: {listing(dict.fromkeys(columns))}.")
+        raise InputError(f"{self.name} {problem}. Set data.label to one of: {listing(columns)}.")
 
     def _classes(self, label: str, counts: Counter[str]) -> tuple[str, ...]:
         available = listing(f"{value} ({count} recordings)" for value, count in sorted(counts.items()))
@@ -89,6 +94,11 @@ class Dataset(ABC):
                 f"{available}. Change data.label or data.classes."
             )
         return tuple(classes)
+
+
+def _columns(sources: list[Source]) -> list[str]:
+    """Return all that could be the label."""
+    return list(dict.fromkeys([*(name for source in sources for name in source.attributes), "session", "condition"]))
 
 
 def _labels(source: Source) -> set[str]:

@@ -14,8 +14,9 @@ from pdeeg.data.channels import has_position, montage, standard_name
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE, Cleaning
 from pdeeg.data.readers import EegFile
+from pdeeg.data.resample import resample
 
-VERSION = 1  # Raise it when a change here alters the signal: it is part of every cache key.
+VERSION = 2  # Raise it when a change here alters the signal: it is part of every cache key.
 _PIECE_SAMPLES = 4_000_000
 
 
@@ -56,19 +57,26 @@ class Recording:
         length = round(self.cleaning.window * sfreq)
         step = max(1, round(length * (1 - self.cleaning.overlap)))
         per_piece = max(1, int(_PIECE_SAMPLES * sfreq / self.file.sfreq) // (length * len(self.cleaning.inputs)))
+        scale = self.file.sfreq / sfreq
         self.tally.clear()
         for span, stretch in self.spans():
             starts = np.arange(0, int(span.duration * sfreq + 1e-6) - length + 1, step)
             for first in range(0, len(starts), per_piece):
                 piece = starts[first : first + per_piece]
-                signal = self.read(span.onset + piece[0] / sfreq, piece[-1] - piece[0] + length, stretch)
+                signal, unfiltered = self._read(span.onset + piece[0] / sfreq, piece[-1] - piece[0] + length, stretch)
                 data = sliding_window_view(signal, length, axis=1)[:, ::step].swapaxes(0, 1)
                 onsets = span.onset + piece / sfreq
-                if (good := self._good(data, onsets)).any():
+                # A filter rings into a flat stretch, and so hides it.
+                swing = _swings(unfiltered, (piece - piece[0]) * scale, length * scale)
+                if (good := self._good(data, onsets, swing)).any():
                     yield Windows(data[good], onsets[good], span)
 
     def read(self, onset: float, n_times: int, stretch: Span) -> NDArray[np.float64]:
         """Return the cleaned signal from ``onset``, shaped (n_channels, n_times). Lost samples stay NaN."""
+        return self._read(onset, n_times, stretch)[0]
+
+    def _read(self, onset: float, n_times: int, stretch: Span) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Also return the signal from ``onset`` as it was before filtering, at the file's rate."""
         cleaning, rate = self.cleaning, self.file.sfreq
         margin = max(4.0, 4 / cleaning.l_freq if cleaning.l_freq else 0.0)  # Longer than half of any filter below.
         start = round(max(stretch.onset, onset - margin) * rate)
@@ -77,11 +85,13 @@ class Recording:
         lost = _fill_lost_samples(signal)
         if cleaning.reference:
             signal -= signal[[cleaning.inputs.index(name) for name in cleaning.reference]].mean(axis=0)
-        signal = self._filter(signal[: len(cleaning.channels)])
-        signal[:, np.minimum((lost * cleaning.sfreq / rate).astype(int), signal.shape[1] - 1)] = np.nan
-        first = max(0, round((onset - start / rate) * cleaning.sfreq))
-        signal = signal[:, first : first + n_times]
-        return np.pad(signal, ((0, 0), (0, n_times - signal.shape[1])), mode="edge")  # Rounding can cost a sample.
+        unfiltered = signal[: len(cleaning.channels)]
+        lead = max(0.0, onset - start / rate)
+        signal = resample(self._filter(unfiltered), rate, cleaning.sfreq, lead)[:, :n_times]
+        signal = np.pad(signal, ((0, 0), (0, n_times - signal.shape[1])), mode="edge")  # Rounding can cost a sample.
+        lost = np.floor((lost - round(lead * rate)) * cleaning.sfreq / rate).astype(int)
+        signal[:, lost[(lost >= 0) & (lost < n_times)]] = np.nan
+        return signal, unfiltered[:, round(lead * rate) :]
 
     def _filter(self, signal: NDArray[np.float64]) -> NDArray[np.float64]:
         cleaning, rate = self.cleaning, self.file.sfreq
@@ -89,8 +99,6 @@ class Recording:
             signal = mne.filter.notch_filter(signal, rate, mains, verbose="error")
         if cleaning.l_freq or cleaning.h_freq:
             signal = mne.filter.filter_data(signal, rate, cleaning.l_freq, cleaning.h_freq, verbose="error")
-        if rate != cleaning.sfreq:
-            signal = mne.filter.resample(signal, cleaning.sfreq, rate, npad="auto", verbose="error")
         return signal
 
     def _notch_freqs(self) -> list[float]:
@@ -116,7 +124,9 @@ class Recording:
         raw.set_montage(montage(), verbose="error").info["bads"] = list(self.bad_channels)
         return raw.interpolate_bads(origin=(0.0, 0.0, 0.04), verbose="error").get_data()
 
-    def _good(self, data: NDArray[np.float64], onsets: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def _good(
+        self, data: NDArray[np.float64], onsets: NDArray[np.float64], raw_swing: NDArray[np.float64]
+    ) -> NDArray[np.bool_]:
         swing = np.ptp(data, axis=2)
         marked = np.zeros(len(onsets), dtype=bool)
         for event in self.file.annotations:
@@ -126,7 +136,7 @@ class Recording:
             "marked bad": marked,
             "missing samples": np.isnan(swing).any(axis=1),
             "too large": (swing > (self.cleaning.reject or np.inf)).any(axis=1),
-            "flat": (swing < self.cleaning.flat).any(axis=1),
+            "flat": (np.minimum(swing, raw_swing) < self.cleaning.flat).any(axis=1),
         }
         good = np.ones(len(onsets), dtype=bool)
         for reason, found in faults.items():
@@ -134,6 +144,11 @@ class Recording:
             good &= ~found
         self.tally["kept"] += int(good.sum())
         return good
+
+
+def _swings(signal: NDArray[np.float64], starts: NDArray[np.float64], length: float) -> NDArray[np.float64]:
+    """Return the peak-to-peak range (n_windows, n_channels) of windows given in samples."""
+    return np.array([np.ptp(signal[:, round(start) : round(start) + round(length)], axis=1) for start in starts])
 
 
 def _fill_lost_samples(signal: NDArray[np.float64]) -> NDArray[np.intp]:

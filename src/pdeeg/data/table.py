@@ -38,6 +38,8 @@ class TableDataset(Dataset):
         sources = []
         for number, row in enumerate(table.to_dict("records"), start=1):
             subject, file, session, site = (row.get(column, "") for column in columns.values())
+            if not any(row.values()):
+                continue
             if not subject or not file:
                 raise InputError(f"Row {number} of {path} lacks its subject or its file. Fill it in or delete the row.")
             recording = existing(path.parent / file.replace("\\", "/"), f"Row {number} of {path.name}")
@@ -45,4 +47,6 @@ class TableDataset(Dataset):
                 name: value for name, value in row.items() if name not in (columns["subject"], columns["file"])
             }
             sources.append(Source(subject, recording, session=session, site=site, attributes=attributes))
+        if not sources:
+            raise InputError(f"{path} has no rows. Add one for each recording.")
         return sorted(sources, key=lambda source: (source.subject, source.session, source.path.name)), []
