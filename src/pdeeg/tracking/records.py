@@ -53,7 +53,7 @@ def result_tags(result: RunResult) -> dict[str, str]:
 
 def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """Return settings by dotted name, as on the command line."""
-    flat = {}
+    flat: dict[str, str] = {}
     for name, value in config.items():
         if isinstance(value, Mapping) and value:
             flat |= flatten(value, f"{prefix}{name}.")

@@ -3,6 +3,7 @@
 import os
 import re
 import sqlite3
+import warnings
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +12,18 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Experiment, LifecycleStage
 from mlflow.exceptions import MlflowException
-from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-from sqlalchemy import URL
+from sqlalchemy import URL, Connection, Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
 from pdeeg.base.console import say
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic
 from pdeeg.base.workspace import workspace
+
+with warnings.catch_warnings():
+    # MLflow's tables use an option that SQLAlchemy 2.1 deprecates. Where warnings are errors, they would not load.
+    warnings.filterwarnings("ignore", message="The ``noload`` loader strategy")
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
 DATABASE = "mlflow.db"  # The name that plain `mlflow ui` looks for.
 ARTIFACTS = "mlartifacts"
@@ -80,7 +85,19 @@ def _create_database(home: Path) -> None:
     """Build the tables under another name, as MLflow cannot open a database whose set-up was interrupted."""
     say(f"Creating {home / DATABASE}.")
     with atomic(home / DATABASE) as draft:
-        SqlAlchemyStore(_sqlite_uri(draft), (home / ARTIFACTS).as_uri()).engine.dispose()
+
+        def skip_flushes(connection: Connection) -> None:
+            """Spare the draft a wait for the disk after each of hundreds of steps. It is flushed once, below."""
+            if connection.engine.url.database == draft.as_posix():
+                connection.connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
+
+        event.listen(Engine, "engine_connect", skip_flushes)
+        try:
+            SqlAlchemyStore(_sqlite_uri(draft), (home / ARTIFACTS).as_uri()).engine.dispose()
+        finally:
+            event.remove(Engine, "engine_connect", skip_flushes)
+        with draft.open("r+b") as stream:
+            os.fsync(stream.fileno())
 
 
 def _experiment(client: MlflowClient, artifacts: Path | None) -> Experiment:
