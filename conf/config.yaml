@@ -14,3 +14,7 @@ out: null              # The run's folder. Default: runs/<date>-<model> in the w
 overwrite: false       # Whether a finished run in `out` may be replaced
 name: null             # The run's name in MLflow. Default: from the model, transform and data
 shuffle_labels: false  # Deal the labels out at random: a sound experiment then scores at chance
+
+tabular:                 # How items become rows for a classical model
+  items_per_person: 256  # The most training items of one person and label; null: all
+  reducer: null          # A scikit-learn transformer, fitted inside each fold. Some transforms bring one

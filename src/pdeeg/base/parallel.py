@@ -1,5 +1,6 @@
 """The one place where work is handed to other processes."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -9,6 +10,9 @@ from joblib.externals.loky import get_reusable_executor
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+# About what starting workers costs, as each must import the scientific libraries.
+_SECONDS_WORTH_SHARING = 10
 
 
 @dataclass(frozen=True)
@@ -23,14 +27,31 @@ class Compute:
 
     n_jobs: int = -1
 
-    def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-        """Yield ``function(item)`` for each item, in order."""
-        workers = min(joblib.effective_n_jobs(self.n_jobs or 1), len(items))
-        if workers <= 1:
-            yield from map(function, items)
-            return
-        try:
-            yield from joblib.Parallel(workers, return_as="generator")(map(joblib.delayed(function), items))
-        finally:
-            # Idle workers would hold on to their memory while the model trains.
-            get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)
+    def map(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], *, threaded: bool = False
+    ) -> Iterator[Outcome]:
+        """Yield ``function(item)`` for each item, in order.
+
+        Jobs run in this process until the rest look slow enough to repay starting workers. ``threaded`` jobs fill
+        the cores by themselves, and all stay here.
+        """
+        durations: list[float] = []
+        for done, item in enumerate(items):
+            left = len(items) - done
+            workers = min(joblib.effective_n_jobs(self.n_jobs or 1), left)
+            # The first job also pays for imports and compilation, hence the quickest of the last two.
+            if workers > 1 and not threaded and left * min(durations[-2:], default=0) > _SECONDS_WORTH_SHARING:
+                yield from _in_workers(function, items[done:], workers)
+                return
+            started = time.monotonic()
+            outcome = function(item)
+            durations.append(time.monotonic() - started)
+            yield outcome
+
+
+def _in_workers(function: Callable[[Item], Outcome], items: Sequence[Item], workers: int) -> Iterator[Outcome]:
+    try:
+        yield from joblib.Parallel(workers, return_as="generator")(map(joblib.delayed(function), items))
+    finally:
+        # Idle workers would hold on to their memory while the model trains.
+        get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)

@@ -52,6 +52,10 @@ class Source:
     bad_channels: tuple[str, ...] = ()
     line_freq: float | None = None
 
+    @property
+    def labels(self) -> set[str]:
+        return {self.label} if self.label else {span.condition for span in self.spans or ()} - {""}
+
 
 @dataclass(frozen=True)
 class Cohort:
@@ -62,6 +66,12 @@ class Cohort:
     label: str
     classes: tuple[str, ...]
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def labels(self) -> pd.DataFrame:
+        """The columns subject and label, with a row for each label of each recording."""
+        rows = [(source.subject, label) for source in self.sources for label in sorted(source.labels)]
+        return pd.DataFrame(rows, columns=["subject", "label"])
 
     @property
     def participants(self) -> pd.DataFrame:

@@ -59,17 +59,17 @@ class Dataset(ABC):
         else:
             sources = [replace(source, spans=self.events(source)) for source in sources]
 
-        if not any(map(_labels, sources)):
+        if not any(source.labels for source in sources):
             others = listing(column for column in _columns(sources) if column != label)
             raise InputError(
                 f"No recording of {self.name} has a value for {label}. Set data.label to one of: {others}."
             )
-        if unlabelled := sorted({source.subject for source in sources if not _labels(source)}):
+        if unlabelled := sorted({source.subject for source in sources if not source.labels}):
             message = f"Recordings of {len(unlabelled)} people have no {label} and are left out: {listing(unlabelled)}."
             notices.append(Notice("excluded_recording", message))
-        classes = self._classes(label, Counter(value for source in sources for value in _labels(source)))
+        classes = self._classes(label, Counter(value for source in sources for value in source.labels))
         kept = [_restrict(source, classes) for source in sources]
-        return Cohort(self.name, tuple(source for source in kept if _labels(source)), label, classes, tuple(notices))
+        return Cohort(self.name, tuple(source for source in kept if source.labels), label, classes, tuple(notices))
 
     def _label_column(self, sources: list[Source]) -> str:
         columns = _columns(sources)
@@ -99,10 +99,6 @@ class Dataset(ABC):
 def _columns(sources: list[Source]) -> list[str]:
     """Return all that could be the label."""
     return list(dict.fromkeys([*(name for source in sources for name in source.attributes), "session", "condition"]))
-
-
-def _labels(source: Source) -> set[str]:
-    return {source.label} if source.label else {span.condition for span in source.spans or ()} - {""}
 
 
 def _restrict(source: Source, classes: tuple[str, ...]) -> Source:

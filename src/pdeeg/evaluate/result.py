@@ -37,6 +37,8 @@ class RunInfo:
         The preprocessing as it came out for this cohort.
     seconds
         Time spent on ``features``, ``cross_validation`` and ``final_fit``.
+    details
+        What each fold's model chose for itself, such as features or settings.
     """
 
     name: str
@@ -59,6 +61,7 @@ class RunInfo:
     mlflow_run_id: str = ""
     cleaning: dict[str, Any] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
+    details: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

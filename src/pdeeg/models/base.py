@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -42,8 +42,10 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
     """Base of all models. Subclasses are dataclasses with these same options; their fields are their settings.
 
     Everything learned from data is learned in `fit`, which sets ``classes_`` and may set ``history_`` (a row per
-    epoch) and ``notices_``.
+    epoch), ``notices_``, and ``details_`` (what it chose, as JSON, for the report).
     """
+
+    threaded: ClassVar[bool] = True  # Whether one fit keeps all cores busy.
 
     random_state: int = 0
 

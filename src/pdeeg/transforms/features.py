@@ -69,6 +69,10 @@ class Features:
         chosen = np.arange(len(self))[rows if isinstance(rows, slice) else np.asarray(rows)]
         return replace(self, table=self.table.iloc[chosen].reset_index(drop=True), places=self.places[chosen])
 
+    def unlabelled(self) -> "Features":
+        """The same items with their labels blanked, as a model gets them for prediction."""
+        return replace(self, table=self.table.assign(label=""))
+
     @property
     def shape(self) -> tuple[int, ...]:
         return (len(self), *map(len, self.axes))

@@ -64,7 +64,11 @@ class ImageTransform(Transform):
         if self.layout == "squares":
             return rows, Axis("time", tuple((np.arange(width) / cleaning.sfreq).tolist()), "s")
         edges = _edges(n_times, width) / cleaning.sfreq
-        return Axis("channel", cleaning.channels), rows, Axis("time", tuple(((edges[:-1] + edges[1:]) / 2).tolist()), "s")
+        return (
+            Axis("channel", cleaning.channels),
+            rows,
+            Axis("time", tuple(((edges[:-1] + edges[1:]) / 2).tolist()), "s"),
+        )
 
     def apply(self, recording: Recording) -> Iterator[Block]:
         cleaning = recording.cleaning

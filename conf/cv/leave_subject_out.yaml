@@ -1,0 +1,2 @@
+# One fold for each person.
+_target_: pdeeg.evaluate.splits.LeaveSubjectOut

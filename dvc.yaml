@@ -1,0 +1,68 @@
+# Settings are in params.yaml; docs/pipeline.md is the manual.
+stages:
+  # Later stages depend on their own resolved config, not on conf/, so an edit reruns only what it changes.
+  configure:
+    cmd: pdeeg pipeline configure
+    deps:
+      - conf
+      - src/pdeeg/config
+    params:
+      - params.yaml:
+    outs:
+      - pipeline/configs
+
+  data:
+    foreach: ${simulate}
+    do:
+      cmd: pdeeg simulate data/${item} --from pipeline/configs/data.yaml
+      deps:
+        - pipeline/configs/data.yaml
+        - src/pdeeg/base
+        - src/pdeeg/data
+      outs:
+        - data/${item}
+
+  transform:
+    foreach: ${transforms}
+    do:
+      cmd: pdeeg pipeline transform ${key}
+      deps:
+        - ${data.root}
+        - pipeline/configs/transforms/${key}.yaml
+        - src/pdeeg/base
+        - src/pdeeg/data
+        - src/pdeeg/signal
+        - src/pdeeg/transforms
+      outs:
+        - pipeline/features/${key}:
+            persist: true # after a pull, this may be the only copy of features that are still needed
+
+  train:
+    foreach: ${models}
+    do:
+      cmd: pdeeg train --from pipeline/configs/models/${key}.yaml out=pipeline/runs/${key}
+      deps:
+        - ${data.root}
+        - pipeline/configs/models/${key}.yaml
+        - pipeline/features/${item.transform}
+        - src/pdeeg
+      outs:
+        - pipeline/runs/${key}
+
+  metrics:
+    foreach: ${models}
+    do:
+      cmd: pdeeg pipeline metrics ${key}
+      deps:
+        - pipeline/runs/${key}
+        - src/pdeeg/config/pipeline.py
+      metrics:
+        - pipeline/results/${key}/metrics.json
+      plots:
+        - pipeline/results/${key}/roc.csv:
+            x: fpr
+            y: tpr
+            x_label: False positive rate
+            y_label: True positive rate
+            title: ROC of ${key} on ${data.root}
+        - pipeline/results/${key}/figures

@@ -1,0 +1,25 @@
+# The settings of `dvc repro` (docs/pipeline.md). They read like the command line: `effect` under `data` is
+# data.effect=, and `use` under `data` is data=. What is not set here comes from conf/.
+seed: 0
+size: compact
+data:
+  use: demo
+  root: data/demo # the folder that DVC watches
+  n_per_group: 12
+  duration: 32
+  effect: 1.0
+cv:
+  use: subject_kfold
+  n_splits: 4
+
+simulate: [demo] # [] for a cohort of your own
+
+# One stage for each name. Its settings go under it, as in `vmd: {n_modes: 8}`.
+transforms:
+  vmd: {}
+  bandpower: {}
+models:
+  vmd_cnn:
+    transform: vmd
+  logistic:
+    transform: bandpower

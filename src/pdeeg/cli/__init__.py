@@ -1,0 +1,48 @@
+"""The command line. A command is a module with ``add_arguments`` and ``run``, which imports what it needs."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from types import ModuleType
+
+from pdeeg import __version__
+from pdeeg.base.errors import InputError
+
+COMMANDS = ("train", "ui", "simulate", "pipeline")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code. ``PDEEG_TRACEBACK=1`` shows where an error arose."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = _overview().parse_args(words[:1] or ["--help"]).command
+    command = _module(name)
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(f"pdeeg {name}", description=command.__doc__, formatter_class=layout)
+    command.add_arguments(parser)
+    try:
+        command.run(parser.parse_intermixed_args(words[1:]))
+    except KeyboardInterrupt:
+        print("Stopped. The same command carries on from here.", file=sys.stderr)
+        return 130
+    except (InputError, OSError) as error:
+        if os.environ.get("PDEEG_TRACEBACK"):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"pdeeg.cli.{name}")
+
+
+def _overview() -> argparse.ArgumentParser:
+    about = "EEG markers of Parkinson's disease, scored on people the model has never seen. For research only."
+    parser = argparse.ArgumentParser("pdeeg", description=about)
+    parser.add_argument("--version", action="version", version=f"pdeeg {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name in COMMANDS:
+        commands.add_parser(name, help=(_module(name).__doc__ or "").splitlines()[0])
+    return parser

@@ -1,0 +1,104 @@
+"""From a composed config to typed objects, with every setting checked against its annotation."""
+
+import dataclasses
+import difflib
+import inspect
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar, get_type_hints
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from pdeeg.base.classes import find_class
+from pdeeg.base.errors import InputError, listing
+from pdeeg.config.compose import Config
+from pdeeg.models.base import Classifier
+from pdeeg.models.tabular import Tabular
+from pdeeg.runs.experiment import Experiment, Inputs
+
+Built = TypeVar("Built")
+
+# A class called 1 or a session called 2 reaches us as a number.
+_LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+
+def experiment(config: Config) -> Experiment:
+    settings = {name: value for name, value in config.items() if name != "tabular"}
+    _check_names(settings, _parameters(Experiment), "")
+    return construct(Experiment, settings | {"model": model(config)}, "", config=config)
+
+
+def inputs(config: Config) -> Inputs:
+    """Build only what it takes to get features, which spares importing a model's libraries."""
+    _check_names(config, [*_parameters(Experiment), "tabular"], "")
+    return construct(Inputs, {name: config[name] for name in _parameters(Inputs) if name in config}, "")
+
+
+def model(config: Config) -> Classifier:
+    """Build the model. A plain scikit-learn classifier is wrapped in `Tabular`."""
+    built = build(config.get("model"), "model")
+    if isinstance(built, Classifier):
+        return built
+    if not hasattr(built, "predict_proba"):
+        raise InputError(f"model is a {type(built).__name__}, which gives no probabilities. Choose one that does.")
+    return construct(Tabular, config.get("tabular", {}), "tabular.", estimator=built)
+
+
+def build(value: Any, key: str) -> Any:
+    """Turn every mapping that has a ``_target_`` into an instance of that class."""
+    if isinstance(value, list):
+        return [build(item, f"{key}.{number}") for number, item in enumerate(value)]
+    if not isinstance(value, Mapping):
+        return value
+    if "_target_" not in value:
+        return {name: build(item, f"{key}.{name}") for name, item in value.items()}
+    settings = {name: item for name, item in value.items() if name != "_target_"}
+    return construct(find_class(value["_target_"], object), settings, f"{key}.")
+
+
+def construct(kind: type[Built], settings: Mapping[str, Any], prefix: str, **ready: Any) -> Built:
+    """Call a class with checked ``settings``, and with ``ready`` as they are."""
+    if names := _parameters(kind):
+        _check_names(settings, [name for name in names if name not in ready], prefix)
+    values = {name: build(value, f"{prefix}{name}") for name, value in settings.items()}
+    if dataclasses.is_dataclass(kind):
+        hints = get_type_hints(kind, include_extras=True)
+        values = {name: _checked(value, hints[name], f"{prefix}{name}") for name, value in values.items()}
+    try:
+        built = kind(**values, **ready)
+        if hasattr(built, "_parameter_constraints"):  # scikit-learn would check only once the features are computed.
+            built._validate_params()  # type: ignore[attr-defined]
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{prefix.rstrip('.') or 'The config'} cannot be used: {error}") from error
+    return built
+
+
+def _parameters(kind: type) -> list[str]:
+    """Name a class's parameters; none if it takes any keyword."""
+    parameters = inspect.signature(kind).parameters
+    return [] if any(item.kind is item.VAR_KEYWORD for item in parameters.values()) else list(parameters)
+
+
+def _check_names(settings: Mapping[str, Any], known: Collection[str], prefix: str) -> None:
+    for name in settings:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            guess = f" Did you mean {prefix}{close[0]}?" if close else ""
+            offered = sorted(set(known) - {"random_state", "config", "choices"})
+            raise InputError(f"There is no setting {prefix}{name}.{guess} There are: {listing(prefix + n for n in offered)}.")
+
+
+def _checked(value: Any, hint: Any, key: str) -> Any:
+    if isinstance(hint, type) and (dataclasses.is_dataclass(hint) or inspect.isabstract(hint)):
+        if not isinstance(value, hint):
+            raise InputError(f"{key} must be a {hint.__name__}, and is {value!r}. Check the _target_ in its YAML file.")
+        return value
+    adapter = TypeAdapter(hint, config=_LENIENT)
+    try:
+        return adapter.validate_python(value)
+    except ValidationError as error:
+        if isinstance(value, list) and any(isinstance(item, bool) for item in value):  # data.classes=[False,True]
+            return _checked([str(item) for item in value], hint, key)
+        reasons = dict.fromkeys(problem["msg"].removeprefix("Input ") for problem in error.errors())
+        raise InputError(f"{key}={value} is not valid: it {', or '.join(reasons)}.") from error

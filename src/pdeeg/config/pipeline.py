@@ -1,0 +1,73 @@
+"""The stages of ``dvc repro``. DVC cannot compose configs, so each stage depends on the one that it resolves to."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from omegaconf import OmegaConf
+
+from pdeeg.base.errors import InputError, listing
+from pdeeg.base.files import atomic, read_stamped, remove, write_json, write_text
+from pdeeg.config.compose import Config, compose
+
+PARAMS = Path("params.yaml")
+ROOT = Path("pipeline")
+
+_STAGES = ("simulate", "transforms", "models")
+_INPUTS = ("data", "preprocess", "transform")
+
+
+def configure() -> None:
+    """Write ``pipeline/configs``: the cohort's config, one for each transform and one for each model."""
+    if not PARAMS.is_file():
+        raise InputError(f"There is no {PARAMS} in {Path.cwd()}. Run this from the folder that has dvc.yaml.")
+    params: Any = OmegaConf.to_container(OmegaConf.load(PARAMS))
+    shared = [word for key, value in params.items() if key not in _STAGES for word in _words(key, value)]
+    transforms = {name: _words("transform", {"use": name, **(own or {})}) for name, own in params["transforms"].items()}
+    files = {"data": _only(compose(shared), ("data",))}
+    for name, words in transforms.items():
+        files[f"transforms/{name}"] = _only(compose([*shared, *words]), _INPUTS)
+    for name, given in params["models"].items():
+        own = {"use": name, **(given or {})}
+        if (transform := own.pop("transform", None)) not in transforms:
+            raise InputError(f"In {PARAMS}, set models.{name}.transform to one of: {listing(transforms)}.")
+        files[f"models/{name}"] = compose([*shared, *transforms[transform], *_words("model", own)])
+    for name, config in files.items():
+        write_text(ROOT / "configs" / f"{name}.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+
+
+def transform(name: str) -> None:
+    """Fill the shared cache, and copy this cohort's entries to where DVC versions them."""
+    from pdeeg.config.build import inputs
+
+    entries = inputs(compose(base=ROOT / "configs" / "transforms" / f"{name}.yaml")).extraction.entries
+    with atomic(ROOT / "features" / name, folder=True) as draft:
+        for entry in entries:
+            entry.export(draft)
+
+
+def metrics(name: str) -> None:
+    """Write a run's headline scores and its plots where ``dvc metrics`` and ``dvc plots`` look."""
+    from pdeeg.evaluate.result import FORMAT
+
+    run, results = ROOT / "runs" / name, ROOT / "results" / name
+    scores = read_stamped(run / "metrics.json", FORMAT)
+    wanted = {"subject": ("auc", "balanced_accuracy", "sensitivity", "specificity"), "window": ("auc",)}
+    remove(results)
+    shutil.copytree(run / "plots", results / "figures")
+    (results / "figures" / "roc.csv").rename(results / "roc.csv")
+    write_json(results / "metrics.json", {level: {key: scores[level][key] for key in keys} for level, keys in wanted.items()})
+
+
+def _words(key: str, value: Any) -> list[str]:
+    """Say a part of ``params.yaml`` as the command line would."""
+    if not isinstance(value, Mapping):
+        return [f"{key}={json.dumps(value, ensure_ascii=False)}"]
+    return [word for name, item in value.items() for word in _words(key if name == "use" else f"{key}.{name}", item)]
+
+
+def _only(config: Config, keys: tuple[str, ...]) -> Config:
+    return {key: config[key] for key in keys}

@@ -1,0 +1,92 @@
+"""One fold: fit, predict, and keep the outcome so that an interrupted run need not do it again."""
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import clone
+
+from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.files import atomic, read_stamped, write_json
+from pdeeg.base.seeds import derive_seed
+from pdeeg.evaluate.splits import Fold
+from pdeeg.models.base import Classifier, Monitor
+from pdeeg.transforms.features import Features
+
+FORMAT = 1
+# Explanations need models that have not seen their people. Keeping hundreds of them would fill a disk.
+FOLDS_WITH_MODELS = 10
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A fold's ``probabilities`` (n_test, n_classes), and what its model recorded while it was fitted."""
+
+    probabilities: NDArray[np.float64]
+    seconds: float
+    history: list[dict[str, float]]
+    notices: list[Notice]
+    details: dict[str, Any]
+
+    def write(self, folder: Path) -> None:
+        np.save(folder / "probabilities.npy", self.probabilities, allow_pickle=False)
+        about = {name: value for name, value in asdict(self).items() if name != "probabilities"}
+        write_json(folder / "fold.json", {"format": FORMAT, **about})
+
+    @classmethod
+    def read(cls, folder: Path) -> "Outcome | None":
+        """Return ``None`` for a fold that is absent or damaged."""
+        try:
+            about = read_stamped(folder / "fold.json", FORMAT)
+            notices = [Notice(**notice) for notice in about["notices"]]
+            probabilities = np.load(folder / "probabilities.npy", allow_pickle=False)
+            return cls(probabilities, about["seconds"], about["history"], notices, about["details"])
+        except (OSError, ValueError, EOFError, KeyError, TypeError):
+            return None
+
+
+def fit(model: Classifier, X: Features, seed: int, monitor: Monitor | None = None) -> Classifier:
+    """Fit a fresh copy of a model."""
+    return clone(model).set_params(random_state=seed).fit(X, X.y, monitor)
+
+
+def run_fold(
+    model: Classifier,
+    X: Features,
+    seed: int,
+    store: Path | None,
+    progress: Callable[[int, float, str], None],
+    fold: Fold,
+) -> Outcome:
+    """Train on a fold's training rows and predict its test rows. ``store`` keeps the outcome and the model."""
+    folder = store / str(fold.number) if store else None
+    if folder and (finished := Outcome.read(folder)):
+        return finished
+    started = time.monotonic()
+    checkpoint = store / f"{fold.number}.checkpoint" if store else None
+    monitor = Monitor(lambda share, detail: progress(fold.number, share, detail), checkpoint=checkpoint)
+    fitted = fit(model, X[fold.train], derive_seed(seed, "fold", fold.number), monitor)
+    probabilities = np.asarray(fitted.predict_proba(X[fold.test].unlabelled()), dtype=float)
+    if probabilities.shape != (len(fold.test), len(X.classes)) or not np.isfinite(probabilities).all():
+        raise InputError(
+            f"{type(model).__name__}.predict_proba must give finite values of shape {len(fold.test), len(X.classes)} "
+            f"in fold {fold.number}; it gave {probabilities.shape}, {np.isnan(probabilities).sum()} of them NaN."
+        )
+    outcome = Outcome(
+        probabilities,
+        time.monotonic() - started,
+        getattr(fitted, "history_", []),
+        getattr(fitted, "notices_", []),
+        getattr(fitted, "details_", {}),
+    )
+    if folder and checkpoint:
+        with atomic(folder, folder=True) as draft:
+            outcome.write(draft)
+            if fold.number < FOLDS_WITH_MODELS:
+                fitted.save(draft)
+        checkpoint.unlink(missing_ok=True)
+    return outcome

@@ -1,0 +1,20 @@
+"""Labels dealt out at random, which leave nothing true to learn."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pdeeg.base.seeds import derive_seed
+from pdeeg.transforms.features import Features
+
+
+def shuffle_labels(X: Features, seed: int) -> Features:
+    """Swap labels between people who have one, and within each person who has several."""
+    units = X.table[["subject", "label"]].drop_duplicates().sort_values(["subject", "label"])
+    paired = units["subject"].duplicated(keep=False)
+    rng = np.random.default_rng(derive_seed(seed, "shuffle"))
+    blocks = units["label"].groupby([paired, units["subject"].where(paired, "")])
+    dealt = blocks.transform(lambda labels: rng.permutation(labels.to_numpy()))
+    position = pd.MultiIndex.from_frame(units).get_indexer(pd.MultiIndex.from_frame(X.table[["subject", "label"]]))
+    return replace(X, table=X.table.assign(label=dealt.to_numpy()[position]))

@@ -1,0 +1,152 @@
+"""Who trains and who is tested. A splitter sees only the table of items, never their values."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+import numpy as np
+import pandas as pd
+from annotated_types import Interval
+from numpy.typing import NDArray
+
+from pdeeg.base.bounds import Count, Several
+from pdeeg.base.errors import InputError, listing
+from pdeeg.base.seeds import derive_seed
+from pdeeg.transforms.features import Features
+
+Rows = NDArray[np.intp]
+Split = tuple[int, Rows, Rows]  # The repeat, the training rows and the test rows
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Rows of the features. Folds are numbered from 0 through all repeats."""
+
+    number: int
+    repeat: int
+    train: Rows
+    test: Rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class Splitter(ABC):
+    """A way to split. A new one gives `split`, and `folds` checks what that yields."""
+
+    leaky: ClassVar[bool] = False
+
+    @abstractmethod
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]: ...
+
+    def check(self, table: pd.DataFrame) -> None:
+        """Raise `InputError` if there are too few people. ``table`` needs only subject and label."""
+        require_people(table, 2, "One person of each class must be left to train on while another is tested.")
+
+    def folds(self, X: Features, seed: int) -> list[Fold]:
+        """Return the folds, or stop if one tests a person whom it trains on."""
+        if absent := [name for name in X.classes if name not in set(X.table["label"])]:
+            raise InputError(f"No usable window is of class {listing(absent)}. People left: {head_count(X.table)}.")
+        self.check(X.table)
+        person, names = pd.factorize(X.table["subject"])
+        y = X.y
+        folds = [Fold(number, *split) for number, split in enumerate(self.split(X.table, seed))]
+        for fold in folds:
+            if not self.leaky and len(both := np.intersect1d(person[fold.train], person[fold.test])):
+                raise InputError(
+                    f"Fold {fold.number} of {type(self).__name__} has {listing(names[both], most=10)} in both training "
+                    "and test, so its scores would not hold for a new person. Split by subject."
+                )
+            if absent := [name for code, name in enumerate(X.classes) if code not in y[fold.train]]:
+                raise InputError(
+                    f"Fold {fold.number} has nobody of class {listing(absent)} to train on. People: "
+                    f"{head_count(X.table)}. Choose another cv, or add people."
+                )
+        return folds
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubjectKFold(Splitter):
+    """People are dealt into ``n_splits`` folds class by class, afresh in each of ``n_repeats``."""
+
+    n_splits: Several = 4
+    n_repeats: Count = 1
+
+    def check(self, table: pd.DataFrame) -> None:
+        super().check(table)
+        fix = "Lower cv.n_splits, or use cv=leave_subject_out."
+        require_people(table, self.n_splits, f"{self.n_splits} folds need as many people of each class. {fix}")
+
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
+        for repeat in range(self.n_repeats):
+            people = np.concatenate(_shuffled_strata(table, derive_seed(seed, "split", repeat)))
+            for fold in range(self.n_splits):
+                yield repeat, *leave_out(table, people[fold :: self.n_splits])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Holdout(Splitter):
+    """A share ``test_size`` of each class's people is tested, drawn afresh in each of ``n_repeats``."""
+
+    test_size: Annotated[float, Interval(gt=0, lt=1)] = 0.25
+    n_repeats: Count = 1
+
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
+        for repeat in range(self.n_repeats):
+            strata = _shuffled_strata(table, derive_seed(seed, "split", repeat))
+            counts = [min(max(1, round(self.test_size * len(people))), len(people) - 1) for people in strata]
+            tested = np.concatenate([people[:count] for people, count in zip(strata, counts, strict=True)])
+            yield repeat, *leave_out(table, tested)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeaveSubjectOut(Splitter):
+    """One fold for each person."""
+
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
+        for person in sorted(table["subject"].unique()):
+            yield 0, *leave_out(table, np.array([person]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class WindowKFold(Splitter):
+    """Items are dealt into folds whoever they belong to. A model can then score by recognising people."""
+
+    leaky: ClassVar[bool] = True
+
+    n_splits: Several = 4
+
+    def check(self, table: pd.DataFrame) -> None:
+        """One person a class is enough to leak."""
+
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
+        if len(table) < self.n_splits:
+            raise InputError(f"There are {len(table)} windows for {self.n_splits} folds. Lower cv.n_splits.")
+        order = np.random.default_rng(derive_seed(seed, "split", 0)).permutation(len(table))
+        order = order[np.argsort(table["label"].to_numpy()[order], kind="stable")]
+        for fold in range(self.n_splits):
+            test = np.sort(order[fold :: self.n_splits])
+            yield 0, np.setdiff1d(order, test), test
+
+
+def leave_out(table: pd.DataFrame, people: NDArray[np.generic]) -> tuple[Rows, Rows]:
+    """Return the rows of everyone else, and those of ``people``."""
+    tested = table["subject"].isin(people).to_numpy()
+    return np.flatnonzero(~tested), np.flatnonzero(tested)
+
+
+def head_count(table: pd.DataFrame) -> str:
+    return listing(f"{count} {label}" for label, count in table.groupby("label")["subject"].nunique().items())
+
+
+def require_people(table: pd.DataFrame, fewest: int, reason: str) -> None:
+    if table.groupby("label")["subject"].nunique().min() < fewest:
+        raise InputError(f"There are too few people: {head_count(table)}. {reason}")
+
+
+def _shuffled_strata(table: pd.DataFrame, seed: int) -> list[NDArray[np.generic]]:
+    """Group people by the set of labels that they have, and shuffle each group."""
+    strata: dict[tuple[str, ...], list[str]] = {}
+    for person, labels in table[["subject", "label"]].drop_duplicates().groupby("subject")["label"]:
+        strata.setdefault(tuple(sorted(labels)), []).append(str(person))
+    rng = np.random.default_rng(seed)
+    return [rng.permutation(strata[labels]) for labels in sorted(strata)]

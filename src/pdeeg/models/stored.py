@@ -1,0 +1,59 @@
+"""A fitted model on disk, with all that it takes to apply it to a new recording."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from pydantic import TypeAdapter
+
+from pdeeg import __version__
+from pdeeg.base.classes import class_name, find_class
+from pdeeg.base.files import atomic, read_stamped, write_json
+from pdeeg.data.preprocess import Cleaning
+from pdeeg.models.base import Classifier
+from pdeeg.transforms.base import Transform
+
+FORMAT = 1
+Settings = TypeVar("Settings")
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """From a recording to probabilities: how it is cleaned, transformed and classified."""
+
+    cleaning: Cleaning
+    transform: Transform
+    model: Classifier
+    classes: tuple[str, ...]
+
+    def save(self, folder: Path) -> None:
+        about = {
+            "format": FORMAT,
+            "pdeeg": __version__,
+            "classes": self.classes,
+            "cleaning": asdict(self.cleaning),
+            "transform": describe_transform(self.transform),
+            "model": class_name(self.model),
+        }
+        with atomic(folder, folder=True) as draft:
+            self.model.save(draft)
+            write_json(draft / "pipeline.json", about)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        about = read_stamped(folder / "pipeline.json", FORMAT)
+        model = find_class(about["model"], Classifier).load(folder)  # type: ignore[type-abstract]
+        cleaning = _restored(Cleaning, about["cleaning"])
+        return cls(cleaning, restore_transform(about["transform"]), model, tuple(about["classes"]))
+
+
+def describe_transform(transform: Transform) -> dict[str, Any]:
+    return {"class": class_name(transform), "version": transform.version, "settings": asdict(transform)}
+
+
+def restore_transform(about: dict[str, Any]) -> Transform:
+    return _restored(find_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
+
+
+def _restored(kind: type[Settings], values: dict[str, Any]) -> Settings:
+    return TypeAdapter(kind).validate_python(values)

@@ -1,0 +1,95 @@
+"""Any scikit-learn classifier as a model: items become rows of numbers, and people are weighed equally."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn.base import clone
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.validation import has_fit_parameter
+
+from pdeeg.base.bounds import Count
+from pdeeg.base.seeds import derive_seed
+from pdeeg.models.base import Classifier, Monitor, balanced_weights
+from pdeeg.models.sampling import draw
+from pdeeg.models.skops_file import read_estimator, write_estimator
+from pdeeg.transforms.features import Features
+
+_FILE = "estimator.skops"
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Tabular(Classifier):
+    """Reduce, standardise and classify, all fitted on the training items alone.
+
+    Parameters
+    ----------
+    estimator
+        A classifier with ``predict_proba``. Its ``fit`` gets ``sample_weight`` and ``groups`` (people) if it takes
+        them. One that takes no weights has its probabilities divided by the classes' shares instead.
+    reducer
+        A transformer from `as_rows` to fewer or better columns. Its ``fit`` gets the same, and ``axes``.
+    items_per_person
+        The most training items of one person and label, drawn at random. None takes all.
+    """
+
+    threaded: ClassVar[bool] = False
+
+    estimator: Any
+    reducer: Any = None
+    items_per_person: Count | None = 256
+
+    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
+        y, people = np.asarray(y), pd.factorize(X.table["subject"], sort=True)[0]
+        rng = np.random.default_rng(derive_seed(self.random_state, "items"))
+        chosen = np.sort(draw(np.arange(len(X)), people, y, self.items_per_person, rng))
+        X, y = X[chosen], y[chosen]
+        weights = balanced_weights(X.table["subject"], y)
+        extras = {"sample_weight": weights, "groups": people[chosen], "axes": X.axes}
+
+        rows = as_rows(X)
+        self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, rows, y, extras)
+        rows = self._reduced(rows)
+        self.scaler_ = StandardScaler().fit(rows, sample_weight=weights)
+        self.estimator_ = self._fitted(self.estimator, self.scaler_.transform(rows), y, extras)
+        self.classes_ = np.arange(len(X.classes))
+        weighted = has_fit_parameter(self.estimator, "sample_weight")
+        self.shares_ = np.ones(len(self.estimator_.classes_)) if weighted else np.unique_counts(y).counts / len(y)
+        self.details_ = getattr(self.reducer_, "details_", {})
+        return self
+
+    def predict_proba(self, X: Features) -> NDArray[np.float64]:
+        probabilities = np.zeros((len(X), len(self.classes_)))
+        rows = self.scaler_.transform(self._reduced(as_rows(X)))
+        probabilities[:, self.estimator_.classes_] = self.estimator_.predict_proba(rows) / self.shares_
+        return probabilities / probabilities.sum(axis=1, keepdims=True)
+
+    def save(self, folder: Path) -> None:
+        write_estimator(folder / _FILE, self)
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        return read_estimator(folder / _FILE)
+
+    def _reduced(self, rows: NDArray[np.floating]) -> NDArray[np.float64]:
+        return np.asarray(rows if self.reducer_ is None else self.reducer_.transform(rows), dtype=np.float64)
+
+    def _fitted(self, template: Any, rows: NDArray[np.floating], y: NDArray[np.int64], extras: dict[str, Any]) -> Any:
+        estimator = clone(template)
+        seeds = [name for name in estimator.get_params() if name.split("__")[-1] == "random_state"]
+        estimator.set_params(**dict.fromkeys(seeds, self.random_state))
+        return estimator.fit(rows, y, **{name: value for name, value in extras.items() if has_fit_parameter(estimator, name)})
+
+
+def as_rows(X: Features) -> NDArray[np.float32]:
+    """Flatten each item. Where a window starts is arbitrary, so a time axis gives way to its mean and SD."""
+    time = [number for number, axis in enumerate(X.axes, start=1) if axis.name == "time"]
+    parts = []
+    for values in X.batches():
+        if time:
+            values = np.stack([values.mean(axis=time[0]), values.std(axis=time[0])], axis=-1)
+        parts.append(values.reshape(len(values), -1))
+    return np.concatenate(parts)

@@ -1,0 +1,1 @@
+"""Whole experiments, from a cohort on disk to a tracked result."""

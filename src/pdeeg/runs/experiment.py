@@ -1,0 +1,65 @@
+"""An experiment as typed objects: what a config comes to."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from pdeeg.base.bounds import Whole
+from pdeeg.base.parallel import Compute
+from pdeeg.data.cohort import Cohort
+from pdeeg.data.dataset import Dataset
+from pdeeg.data.preprocess import Cleaning, Preprocess
+from pdeeg.data.readers import EegFile
+from pdeeg.evaluate.splits import Splitter, SubjectKFold
+from pdeeg.models.base import Classifier
+from pdeeg.transforms.base import Transform
+from pdeeg.transforms.extract import Extraction, extract
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """A cohort and how it becomes features. Each step is taken when its result is first asked for."""
+
+    data: Dataset
+    transform: Transform
+    preprocess: Preprocess = field(default_factory=Preprocess)
+    compute: Compute = field(default_factory=Compute)
+
+    @cached_property
+    def cohort(self) -> Cohort:
+        return self.data.load()
+
+    @cached_property
+    def cleaning(self) -> Cleaning:
+        return self.preprocess.resolve([EegFile(source.path, source.not_eeg) for source in self.cohort.sources])
+
+    @cached_property
+    def extraction(self) -> Extraction:
+        return extract(self.cohort, self.cleaning, self.transform, self.compute)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment(Inputs):
+    """Inputs, a model and a way to score it. ``conf/config.yaml`` explains the plain settings.
+
+    Attributes
+    ----------
+    choices
+        The option taken in each config group, by which runs are named.
+    config
+        The settings that it was built from, which are stored with the run and tell one experiment from another.
+    """
+
+    model: Classifier
+    cv: Splitter = field(default_factory=SubjectKFold)
+    seed: Whole = 0
+    size: str = "compact"
+    out: str | None = None
+    overwrite: bool = False
+    name: str | None = None
+    shuffle_labels: bool = False
+    choices: dict[str, str] = field(default_factory=dict)
+    config: dict[str, Any] = field(default_factory=dict)
+
+    def choice(self, group: str) -> str:
+        return self.choices.get(group) or type(getattr(self, group)).__name__

@@ -1,0 +1,146 @@
+"""The main job: cross-validate a model, fit it on everyone, and keep it all."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from pdeeg import __version__
+from pdeeg.base.console import progress, say, warn
+from pdeeg.base.errors import Notice
+from pdeeg.base.files import digest, remove
+from pdeeg.base.seeds import derive_seed
+from pdeeg.evaluate.crossval import cross_validate
+from pdeeg.evaluate.fold import fit
+from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
+from pdeeg.evaluate.shuffle import shuffle_labels
+from pdeeg.evaluate.splits import head_count
+from pdeeg.models.base import Monitor
+from pdeeg.models.stored import Pipeline
+from pdeeg.report.run import write_report
+from pdeeg.runs.experiment import Experiment
+from pdeeg.runs.folder import RunFolder, claim
+from pdeeg.runs.provenance import provenance
+from pdeeg.tracking.run import TrackedRun, tracked
+from pdeeg.transforms.features import Features
+
+LEAKY = Notice(
+    "leaky_split",
+    "This split is leaky: it puts the same people in training and test, so a model can score by recognising them. "
+    "For scores that hold for a new person, use cv=subject_kfold.",
+)
+_NOT_PART_OF_THE_RESULT = ("out", "overwrite", "name", "compute", "choices")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run and its folder."""
+
+    result: RunResult
+    folder: Path
+
+
+def train(experiment: Experiment, parent: str | None = None) -> Run:
+    """Run an experiment, or carry on with it if it was interrupted. ``parent`` is an MLflow run to nest it under."""
+    info = _describe(experiment)
+    settings = {name: value for name, value in experiment.config.items() if name not in _NOT_PART_OF_THE_RESULT}
+    key = digest(__version__, settings or [repr(experiment.model), repr(experiment.cv), experiment.seed])
+    with (
+        claim(experiment.out, info.model, key, experiment.overwrite) as folder,
+        tracked(info, experiment.config, parent) as tracker,
+    ):
+        result = _evaluate(experiment, replace(info, mlflow_run_id=tracker.id), folder, tracker)
+        tracker.log_result(result, folder.path)
+    return Run(result, folder.path)
+
+
+def labelled_features(experiment: Experiment) -> Features:
+    """Return the features, first checking that the cohort is large enough to be worth computing them."""
+    experiment.cv.check(experiment.cohort.labels)
+    features = experiment.extraction.features
+    return shuffle_labels(features, experiment.seed) if experiment.shuffle_labels else features
+
+
+def _describe(experiment: Experiment) -> RunInfo:
+    model, transform, data = experiment.choice("model"), experiment.choice("transform"), experiment.data.name
+    return RunInfo(
+        name=experiment.name or f"{model} ({transform}) on {data}",
+        model=model,
+        transform=transform,
+        data=data,
+        cv=experiment.choice("cv"),
+        size=experiment.size,
+        seed=experiment.seed,
+        leaky=experiment.cv.leaky,
+        shuffled=experiment.shuffle_labels,
+        **provenance(),
+    )
+
+
+def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker: TrackedRun) -> RunResult:
+    seconds: dict[str, float] = {}
+    cohort = experiment.cohort
+    say(f"{cohort.name}: {len(cohort.sources)} recordings; people by {cohort.label}: {head_count(cohort.labels)}.")
+    with _timed(seconds, "features"):
+        X = labelled_features(experiment)
+    extraction = experiment.extraction
+    notices = [*[LEAKY] * info.leaky, *cohort.notices, *extraction.notices]
+    for notice in notices:
+        warn(notice)
+    simulated = any(notice.code == "simulated_data" for notice in notices)
+    info = replace(info, label=cohort.label, simulated=simulated, fingerprint=extraction.fingerprint)
+    tracker.describe(info)
+
+    work = folder.work(digest(info.fingerprint, [entry.folder.name for entry in extraction.entries]))
+    with _timed(seconds, "cross_validation"):
+        found = cross_validate(experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds")
+    with _timed(seconds, "final_fit"):
+        _fit_on_everyone(experiment, X, work)
+    for notice in found.notices:
+        warn(notice)
+
+    result = RunResult(
+        info=replace(info, cleaning=asdict(experiment.cleaning), seconds=seconds, details=found.details),
+        config=experiment.config,
+        metrics={
+            "format": FORMAT,
+            "n_subjects": X.table["subject"].nunique(),
+            "classes": list(X.classes),
+            **found.scores(experiment.seed),
+            "warnings": [asdict(notice) for notice in (*notices, *found.notices)],
+        },
+        predictions=found.predictions,
+        windows=found.windows,
+        folds=found.folds,
+        history=found.history,
+        quality=extraction.quality,
+    )
+    _publish(result, work, folder.path)
+    return result
+
+
+def _fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
+    if (work / "model").is_dir():
+        return
+    with progress("Final fit", 1) as bar:
+        monitor = Monitor(bar.update, checkpoint=work / "final.checkpoint")
+        model = fit(experiment.model, X, derive_seed(experiment.seed, "final"), monitor)
+    Pipeline(experiment.cleaning, experiment.transform, model, X.classes).save(work / "model")
+
+
+def _publish(result: RunResult, work: Path, folder: Path) -> None:
+    """Fill the run's folder. Without ``metrics.json`` it counts as unfinished, so that goes first and comes last."""
+    remove(folder / "metrics.json")
+    write_report(result, folder)
+    for name in ("model", "folds"):
+        remove(folder / name)
+        (work / name).rename(folder / name)
+    result.write(folder)
+
+
+@contextmanager
+def _timed(seconds: dict[str, float], step: str) -> Iterator[None]:
+    started = time.monotonic()
+    yield
+    seconds[step] = round(time.monotonic() - started, 2)
