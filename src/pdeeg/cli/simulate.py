@@ -1,6 +1,6 @@
 """Write a simulated cohort as a BIDS folder.
 
-  pdeeg simulate my-demo data.n_per_group=5 data.effect=0
+pdeeg simulate my-demo data.n_per_group=5 data.effect=0
 """
 
 import argparse

@@ -1,8 +1,8 @@
 """Cross-validate a model, fit it on everyone and log it.
 
-  pdeeg train model=vmd_cnn
-  pdeeg train data=bids data.root=my-study data.label=Group 'data.classes=[HC,PD]'
-  pdeeg train -m model=logistic,cwt_cnn seed=0,1,2
+pdeeg train model=vmd_cnn
+pdeeg train data=bids data.root=my-study data.label=Group 'data.classes=[HC,PD]'
+pdeeg train -m model=logistic,cwt_cnn seed=0,1,2
 """
 
 import argparse

@@ -86,7 +86,9 @@ def _check_names(settings: Mapping[str, Any], known: Collection[str], prefix: st
             close = difflib.get_close_matches(name, known, n=1)
             guess = f" Did you mean {prefix}{close[0]}?" if close else ""
             offered = sorted(set(known) - {"random_state", "config", "choices"})
-            raise InputError(f"There is no setting {prefix}{name}.{guess} There are: {listing(prefix + n for n in offered)}.")
+            raise InputError(
+                f"There is no setting {prefix}{name}.{guess} There are: {listing(prefix + n for n in offered)}."
+            )
 
 
 def _checked(value: Any, hint: Any, key: str) -> Any:

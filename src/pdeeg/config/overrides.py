@@ -15,7 +15,9 @@ def parse(word: str) -> Override:
     """Read a word in Hydra's grammar. What that would want in quotes, such as ``data.root=Müller (2)``, may be bare."""
     key, equals, value = word.partition("=")
     if not equals and not key.startswith("~"):
-        raise InputError(f"{word!r} is not a setting. Write key=value with no space around the =, as in model=logistic.")
+        raise InputError(
+            f"{word!r} is not a setting. Write key=value with no space around the =, as in model=logistic."
+        )
     if listed := re.fullmatch(r"\[(.*)\]", value):
         quoted = f"[{','.join(_quoted(item.strip()) for item in listed[1].split(','))}]"
     else:
@@ -36,7 +38,9 @@ def sweep(words: Sequence[str]) -> list[list[str]]:
         if override.is_sweep_override() and not override.is_discrete_sweep():
             raise InputError(f"{word} has no end of values. List them with commas, or use range(start,stop).")
         swept = override.is_sweep_override()
-        options.append([f"{override.get_key_element()}={v}" for v in override.sweep_string_iterator()] if swept else [word])
+        options.append(
+            [f"{override.get_key_element()}={v}" for v in override.sweep_string_iterator()] if swept else [word]
+        )
     return [list(combination) for combination in itertools.product(*options)]
 
 

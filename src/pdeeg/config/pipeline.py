@@ -59,7 +59,9 @@ def metrics(name: str) -> None:
     remove(results)
     shutil.copytree(run / "plots", results / "figures")
     (results / "figures" / "roc.csv").rename(results / "roc.csv")
-    write_json(results / "metrics.json", {level: {key: scores[level][key] for key in keys} for level, keys in wanted.items()})
+    write_json(
+        results / "metrics.json", {level: {key: scores[level][key] for key in keys} for level, keys in wanted.items()}
+    )
 
 
 def _words(key: str, value: Any) -> list[str]:

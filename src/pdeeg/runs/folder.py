@@ -69,7 +69,9 @@ def _given(path: Path, overwrite: bool) -> tuple[Path, FileLock]:
         if not overwrite:
             raise InputError(f"{path} holds a finished run. Choose another out=, or add overwrite=true to replace it.")
     elif not (path / _WORK).exists() and (taken := [name for name in _OWN_NAMES if (path / name).exists()]):
-        raise InputError(f"{path} is not a run's folder, and a run would replace its {listing(taken)}. Choose another out=.")
+        raise InputError(
+            f"{path} is not a run's folder, and a run would replace its {listing(taken)}. Choose another out=."
+        )
     if (lock := _lock(path)) is None:
         raise InputError(f"Another run is writing to {path}. Wait for it, or choose another out=.")
     return path, lock

@@ -1,0 +1,47 @@
+"""What every file in conf/ must do. A new model or transform is tested here without a line being added."""
+
+import numpy as np
+import pytest
+
+from pdeeg.config.build import experiment, inputs
+from pdeeg.config.compose import compose
+from pdeeg.config.groups import groups
+from pdeeg.evaluate.fold import fit
+from pdeeg.models.stored import Pipeline
+
+OPTIONS = groups()
+NEEDED = {"bids": ["data.root=x"], "table": ["data.table=x"]}
+SMALL = ["preprocess.channels=[F3,C3,O1,O2]"]
+
+
+@pytest.mark.parametrize("choice", [f"{group}={option}" for group in OPTIONS for option in OPTIONS[group]])
+def test_every_option_builds(choice):
+    group, option = choice.split("=")
+    built = experiment(compose([choice, *NEEDED.get(option, [])]))
+    assert built.choices[group] == option
+
+
+@pytest.mark.parametrize("name", OPTIONS["transform"])
+def test_every_transform_gives_finite_items_for_everyone(name, tiny):
+    X = inputs(compose([f"transform={name}", *tiny, *SMALL])).extraction.features
+    assert X.load().shape == X.shape
+    assert np.isfinite(X.load()).all()
+    assert X.load().std(axis=0).max() > 0
+    assert X.table["subject"].nunique() == 12
+
+
+@pytest.mark.parametrize("name", OPTIONS["model"])
+def test_every_model_is_seeded_and_survives_a_round_trip(name, tiny, tmp_path):
+    words = [f"model={name}", *tiny, *SMALL]
+    built = experiment(compose(words + ["model.epochs=1"] * ("epochs" in compose(words)["model"])))
+    X = built.extraction.features
+    model = fit(built.model, X, seed=1)
+    found = model.predict_proba(X.unlabelled())
+    assert found.shape == (len(X), 2)
+    np.testing.assert_allclose(found.sum(axis=1), 1)
+    np.testing.assert_array_equal(fit(built.model, X, seed=1).predict_proba(X), found)
+
+    Pipeline(built.cleaning, built.transform, model, X.classes).save(tmp_path / "model")
+    loaded = Pipeline.load(tmp_path / "model")
+    assert (loaded.cleaning, loaded.transform) == (built.cleaning, built.transform)
+    np.testing.assert_allclose(loaded.model.predict_proba(X), found, atol=1e-6)
