@@ -20,15 +20,17 @@ def atomic(target: Path, *, folder: bool = False) -> Iterator[Path]:
     """Yield a path to write, which takes the place of ``target`` only if the block ends well."""
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
+    old = draft.with_suffix(f".old{PARTIAL}")
     try:
         if folder:
             draft.mkdir()
         yield draft
-        if folder:
-            remove(target)
+        if folder and target.exists():
+            target.rename(old)  # Deleting it in place could be cut short, and leave half a folder.
         draft.replace(target)
     finally:
         remove(draft)
+    remove(old)
 
 
 def remove(path: Path) -> None:
@@ -60,9 +62,14 @@ def read_stamped(path: Path, newest: int) -> dict[str, Any]:
     return content
 
 
+def plain(value: Any) -> Any:
+    """Turn NumPy values and paths into what JSON can hold: the ``default`` of `json.dumps`."""
+    return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
+
+
 def digest(*parts: object) -> str:
     """Name JSON-like values by their content."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=os.fspath).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=plain).encode()).hexdigest()[:24]
 
 
 def file_digest(path: Path) -> str:

@@ -1,5 +1,6 @@
 """The one evaluation loop of all models."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -70,7 +71,7 @@ def cross_validate(
         per_person(windows, X.classes),
         windows,
         pd.DataFrame([_fold_row(X, *pair, part) for pair, part in zip(done, parts, strict=True)]),
-        pd.DataFrame([{"fold": fold.number, **row} for fold, outcome in done for row in outcome.history]),
+        pd.DataFrame([_epoch_row(fold, row) for fold, outcome in done for row in outcome.history]),
         tuple(dict.fromkeys(notice for outcome in outcomes for notice in outcome.notices)),
         [outcome.details for outcome in outcomes],
     )
@@ -90,6 +91,10 @@ def _show(bar: Bar, n_folds: int, fold: int, share: float, detail: str) -> None:
 def _windows(X: Features, fold: Fold, outcome: Outcome) -> pd.DataFrame:
     rows = X.table.iloc[fold.test].assign(repeat=fold.repeat, fold=fold.number)
     return rows.assign(**dict(zip(probability_columns(X.classes), outcome.probabilities.T, strict=True)))
+
+
+def _epoch_row(fold: Fold, row: dict[str, float]) -> dict[str, float]:
+    return {"fold": fold.number} | {name: math.nan if value is None else value for name, value in row.items()}
 
 
 def _fold_row(X: Features, fold: Fold, outcome: Outcome, windows: pd.DataFrame) -> dict[str, float]:

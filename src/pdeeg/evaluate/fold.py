@@ -1,5 +1,6 @@
 """One fold: fit, predict, and keep the outcome so that an interrupted run need not do it again."""
 
+import json
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from pdeeg.base.errors import InputError, Notice
-from pdeeg.base.files import atomic, read_stamped, write_json
+from pdeeg.base.files import atomic, plain, read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.splits import Fold
 from pdeeg.models.base import Classifier, Monitor
@@ -63,25 +64,26 @@ def run_fold(
     fold: Fold,
 ) -> Outcome:
     """Train on a fold's training rows and predict its test rows. ``store`` keeps the outcome and the model."""
+    shape = len(fold.test), len(X.classes)
     folder = store / str(fold.number) if store else None
-    if folder and (finished := Outcome.read(folder)):
+    if folder and (finished := Outcome.read(folder)) and finished.probabilities.shape == shape:
         return finished
     started = time.monotonic()
     checkpoint = store / f"{fold.number}.checkpoint" if store else None
     monitor = Monitor(lambda share, detail: progress(fold.number, share, detail), checkpoint=checkpoint)
     fitted = fit(model, X[fold.train], derive_seed(seed, "fold", fold.number), monitor)
     probabilities = np.asarray(fitted.predict_proba(X[fold.test].unlabelled()), dtype=float)
-    if probabilities.shape != (len(fold.test), len(X.classes)) or not np.isfinite(probabilities).all():
+    if probabilities.shape != shape or not np.isfinite(probabilities).all():
         raise InputError(
-            f"{type(model).__name__}.predict_proba must give finite values of shape {len(fold.test), len(X.classes)} "
+            f"{type(model).__name__}.predict_proba must give finite values of shape {shape} "
             f"in fold {fold.number}; it gave {probabilities.shape}, {np.isnan(probabilities).sum()} of them NaN."
         )
     outcome = Outcome(
         probabilities,
         time.monotonic() - started,
-        getattr(fitted, "history_", []),
+        _as_stored(getattr(fitted, "history_", [])),
         getattr(fitted, "notices_", []),
-        getattr(fitted, "details_", {}),
+        _as_stored(getattr(fitted, "details_", {})),
     )
     if folder and checkpoint:
         with atomic(folder, folder=True) as draft:
@@ -90,3 +92,8 @@ def run_fold(
                 fitted.save(draft)
         checkpoint.unlink(missing_ok=True)
     return outcome
+
+
+def _as_stored(record: object) -> Any:
+    """Return a record as JSON will give it back: NumPy values as plain ones, and NaN and infinity as ``None``."""
+    return json.loads(json.dumps(record, default=plain), parse_constant=lambda _: None)

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pdeeg.base.errors import InputError, listing
+
 Floats = NDArray[np.float64]
 
 METRICS = ("auc", "balanced_accuracy", "accuracy", "sensitivity", "specificity", "precision", "f1", "kappa")
@@ -58,7 +60,10 @@ class Scorer:
 
     def __init__(self, rows: pd.DataFrame, classes: Sequence[str]) -> None:
         person, self.people = pd.factorize(rows["subject"], sort=True)
-        y = pd.Index(classes).get_indexer(rows["label"])
+        y = pd.Index(list(classes)).get_indexer(rows["label"])
+        if (y < 0).any():
+            unknown = listing(rows["label"][y < 0].unique())
+            raise InputError(f"The labels {unknown} are not among the classes {listing(classes)}. Drop those rows.")
         probabilities = rows[probability_columns(classes)].to_numpy(float)
         self.confusion = np.zeros((len(self.people), len(classes), len(classes)))
         np.add.at(self.confusion, (person, y, probabilities.argmax(axis=1)), 1)

@@ -117,7 +117,14 @@ class RunResult:
         about = read_stamped(folder / "run.json", FORMAT)
         return cls(
             info=RunInfo(**{item.name: about[item.name] for item in fields(RunInfo) if item.name in about}),
-            config=yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8")),
+            config=_read_config(folder / "config.yaml"),
             metrics=read_stamped(folder / "metrics.json", FORMAT),
             **{name: read_csv(folder / file, _TEXT) for name, file in _TABLES.items()},
         )
+
+
+def _read_config(path: Path) -> dict[str, Any]:
+    try:
+        return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
+        raise InputError(f"{path} is missing or damaged ({error}). Run the command that made it again.") from error

@@ -44,19 +44,29 @@ class Splitter(ABC):
 
     def folds(self, X: Features, seed: int) -> list[Fold]:
         """Return the folds, or stop if one tests a person whom it trains on."""
-        if absent := [name for name in X.classes if name not in set(X.table["label"])]:
+        if absent := [label for label in X.classes if label not in set(X.table["label"])]:
             raise InputError(f"No usable window is of class {listing(absent)}. People left: {head_count(X.table)}.")
         self.check(X.table)
-        person, names = pd.factorize(X.table["subject"])
-        y = X.y
-        folds = [Fold(number, *split) for number, split in enumerate(self.split(X.table, seed))]
+        person, people = pd.factorize(X.table["subject"])
+        y, name = X.y, type(self).__name__
+        folds = [
+            Fold(number, repeat, X.positions(train), X.positions(test))
+            for number, (repeat, train, test) in enumerate(self.split(X.table, seed))
+        ]
+        if not folds:
+            raise InputError(f"{name} made no folds. People: {head_count(X.table)}. Choose another cv.")
         for fold in folds:
+            if not len(fold.test):
+                raise InputError(
+                    f"Fold {fold.number} of {name} tests nobody. People: {head_count(X.table)}. "
+                    "Choose another cv, or add people."
+                )
             if not self.leaky and len(both := np.intersect1d(person[fold.train], person[fold.test])):
                 raise InputError(
-                    f"Fold {fold.number} of {type(self).__name__} has {listing(names[both], most=10)} in both training "
+                    f"Fold {fold.number} of {name} has {listing(people[both], most=10)} in both training "
                     "and test, so its scores would not hold for a new person. Split by subject."
                 )
-            if absent := [name for code, name in enumerate(X.classes) if code not in y[fold.train]]:
+            if absent := [label for code, label in enumerate(X.classes) if code not in y[fold.train]]:
                 raise InputError(
                     f"Fold {fold.number} has nobody of class {listing(absent)} to train on. People: "
                     f"{head_count(X.table)}. Choose another cv, or add people."

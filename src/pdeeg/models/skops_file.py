@@ -7,12 +7,18 @@ from typing import Any
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import atomic
 
-# Besides what skops trusts by itself: pdeeg's own estimators, and the parts of trees and neighbour searches.
+# Besides what skops trusts by itself: pdeeg's own estimators, and the parts of trees, neighbour searches
+# and calibrations.
 _TRUSTED = (
     "pdeeg.models.",
     "sklearn.tree._tree.Tree",
     "sklearn.neighbors._kd_tree.KDTree",
+    "sklearn.neighbors._ball_tree.BallTree",
     "sklearn.metrics._dist_metrics.EuclideanDistance64",
+    "sklearn.metrics._dist_metrics.ManhattanDistance64",
+    "sklearn.ensemble._hist_gradient_boosting.predictor.TreePredictor",
+    "sklearn.calibration._CalibratedClassifier",
+    "sklearn.calibration._SigmoidCalibration",
     "numpy.dtype",
     "xgboost.core.Booster",
     "xgboost.sklearn.XGBClassifier",

@@ -4,10 +4,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from pdeeg import __version__
 from pdeeg.base.classes import class_name, find_class
+from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic, read_stamped, write_json
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.models.base import Classifier
@@ -41,10 +42,20 @@ class Pipeline:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        about = read_stamped(folder / "pipeline.json", FORMAT)
-        model = find_class(about["model"], Classifier).load(folder)  # type: ignore[type-abstract]
-        cleaning = _restored(Cleaning, about["cleaning"])
-        return cls(cleaning, restore_transform(about["transform"]), model, tuple(about["classes"]))
+        path = folder / "pipeline.json"
+        about = read_stamped(path, FORMAT)
+        try:
+            kind = find_class(about["model"], Classifier)  # type: ignore[type-abstract]
+            cleaning, transform = _restored(Cleaning, about["cleaning"]), restore_transform(about["transform"])
+            classes, version = tuple(about["classes"]), about["transform"]["version"]
+        except (KeyError, TypeError, AttributeError, ValidationError) as error:
+            raise InputError(f"{path} is damaged: a setting is missing or invalid. Train the model again.") from error
+        if version != transform.version:
+            raise InputError(
+                f"{folder} was trained on version {version} of {type(transform).__name__}, and this pdeeg computes "
+                f"version {transform.version}. Train the model again, or install pdeeg {about.get('pdeeg')}."
+            )
+        return cls(cleaning, transform, kind.load(folder), classes)
 
 
 def describe_transform(transform: Transform) -> dict[str, Any]:

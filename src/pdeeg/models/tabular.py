@@ -12,6 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
 from pdeeg.base.bounds import Count
+from pdeeg.base.errors import InputError
 from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Classifier, Monitor, balanced_weights
 from pdeeg.models.sampling import draw
@@ -43,6 +44,11 @@ class Tabular(Classifier):
     items_per_person: Count | None = 256
 
     def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
+        if not hasattr(self.estimator, "predict_proba"):
+            raise InputError(
+                f"{type(self.estimator).__name__} gives no probabilities. Choose a classifier with predict_proba, "
+                "or wrap this one in sklearn.calibration.CalibratedClassifierCV."
+            )
         y, people = np.asarray(y), pd.factorize(X.table["subject"], sort=True)[0]
         rng = np.random.default_rng(derive_seed(self.random_state, "items"))
         chosen = np.sort(draw(np.arange(len(X)), people, y, self.items_per_person, rng))
@@ -81,7 +87,9 @@ class Tabular(Classifier):
         estimator = clone(template)
         seeds = [name for name in estimator.get_params() if name.split("__")[-1] == "random_state"]
         estimator.set_params(**dict.fromkeys(seeds, self.random_state))
-        return estimator.fit(rows, y, **{name: value for name, value in extras.items() if has_fit_parameter(estimator, name)})
+        return estimator.fit(
+            rows, y, **{name: value for name, value in extras.items() if has_fit_parameter(estimator, name)}
+        )
 
 
 def as_rows(X: Features) -> NDArray[np.float32]:

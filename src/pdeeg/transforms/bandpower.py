@@ -41,7 +41,13 @@ class BandPower(WindowTransform):
     relative: bool = True
 
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
-        return Axis("channel", cleaning.channels), Axis("band", tuple(self._bins(cleaning)))
+        names = tuple(self._bins(cleaning))
+        if self.relative and len(names) == 1:
+            raise InputError(
+                f"The only band is {names[0]}, so its share of the power is always 1. "
+                "Add bands to transform.bands, or set transform.relative=false."
+            )
+        return Axis("channel", cleaning.channels), Axis("band", names)
 
     def compute(self, windows: NDArray[np.float64], cleaning: Cleaning) -> NDArray[np.floating]:
         segment = _segment(cleaning)
@@ -52,7 +58,9 @@ class BandPower(WindowTransform):
 
     def _bins(self, cleaning: Cleaning) -> dict[str, NDArray[np.bool_]]:
         freqs = np.fft.rfftfreq(_segment(cleaning), 1 / cleaning.sfreq).round(9)
-        bins = {name: (freqs >= low) & (freqs < high) for name, (low, high) in usable_bands(self.bands, cleaning).items()}
+        bins = {
+            name: (freqs >= low) & (freqs < high) for name, (low, high) in usable_bands(self.bands, cleaning).items()
+        }
         for name, inside in bins.items():
             if not inside.any():
                 raise InputError(

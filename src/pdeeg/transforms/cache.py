@@ -1,6 +1,7 @@
 """The feature cache: one folder per recording and transform, named by all that its content depends on."""
 
 import json
+import math
 import mmap
 import os
 import shutil
@@ -17,7 +18,7 @@ from filelock import FileLock
 from numpy.typing import NDArray
 
 from pdeeg.base.errors import InputError
-from pdeeg.base.files import atomic, digest, file_digest, write_json
+from pdeeg.base.files import PARTIAL, atomic, digest, file_digest, remove, write_json
 from pdeeg.base.workspace import workspace
 from pdeeg.data import recording as cleaned
 from pdeeg.data.recording import Recording
@@ -42,7 +43,8 @@ class Entry:
         try:
             about = json.loads((folder / "entry.json").read_bytes())
             if about["format"] == FORMAT and all(_crc(folder / name) == crc for name, crc in about["crc32"].items()):
-                return cls(folder, about["arrays"], about["n_items"], about["tally"])
+                entry = cls(folder, about["arrays"], about["n_items"], about["tally"])
+                return entry if entry._describes_its_files() else None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             pass
         return None
@@ -65,6 +67,14 @@ class Entry:
         """Copy the entry into ``folder``, which can then serve as a mirror."""
         shutil.copytree(self.folder, folder / self.folder.name, dirs_exist_ok=True)
 
+    def _describes_its_files(self) -> bool:
+        """No checksum covers ``entry.json`` itself."""
+        sizes = {
+            name: self.n_items * math.prod(about["shape"]) * np.dtype(about["dtype"]).itemsize
+            for name, about in self.arrays.items()
+        }
+        return sizes == {path.stem: path.stat().st_size for path in self.folder.glob("[!.]*.bin")}
+
 
 def _mirrors() -> tuple[Path, ...]:
     return tuple(sorted(workspace().glob("pipeline/features/*")))
@@ -86,6 +96,8 @@ class FeatureCache:
         with FileLock(self.root / f".{key}.lock"):
             if found := Entry.open(self.root / key):
                 return found
+            for abandoned in self.root.glob(f".{key}.*{PARTIAL}"):  # Whoever wrote it no longer holds the lock.
+                remove(abandoned)
             with atomic(self.root / key, folder=True) as draft:
                 about = _write(draft, _checked(recording, transform), transform.dtype)
                 about |= {"transform": type(transform).__name__, "tally": dict(recording.tally)}
@@ -98,12 +110,17 @@ def signal_key(recording: Recording) -> str:
     source = recording.source
     spans = None if source.spans is None else [asdict(span) for span in source.spans]
     content = [file_digest(path) for path in recording.file.files]
-    return digest(content, spans, source.not_eeg, source.bad_channels, source.line_freq)
+    marks = map(asdict, recording.file.annotations)  # BrainVision keeps them in a file of their own.
+    return digest(content, spans, source.not_eeg, source.bad_channels, source.line_freq, *marks)
 
 
 def entry_key(signal: str, recording: Recording, transform: Transform) -> str:
     kind = type(transform)
-    recipe = (kind.__module__, kind.__qualname__, kind.version, asdict(transform))
+    # A digest ignores the order of keys, but the order of bands is that of the columns.
+    settings = {
+        name: [*value.items()] if isinstance(value, dict) else value for name, value in asdict(transform).items()
+    }
+    recipe = (kind.__module__, kind.__qualname__, kind.version, settings)
     return digest(FORMAT, signal, cleaned.VERSION, asdict(recording.cleaning), recipe)
 
 

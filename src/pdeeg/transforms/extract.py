@@ -68,9 +68,11 @@ def extract(
     quality = pd.DataFrame([{"kept": 0} | entry.tally for entry in entries]).fillna(0).astype(int)
     quality.insert(0, "recording", names)
     quality.insert(0, "subject", [source.subject for source in sources])
-    notices = _losses(quality, entries, cleaning)
+    notices = _losses(quality, entries, cleaning) + _duplicates(quality, signals)
     tables = [_table(*parts) for parts in zip(sources, names, entries, strict=True) if parts[2].n_items]
-    places = np.concatenate([np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)])
+    places = np.concatenate(
+        [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]
+    )
     features = Features(pd.concat(tables, ignore_index=True), axes, cohort.classes, entries, places)
     people = sorted((source.subject, source.label, signal) for source, signal in zip(sources, signals, strict=True))
     return Extraction(features, quality, notices, entries, digest(people, cohort.classes)[:12])
@@ -95,6 +97,22 @@ def _table(source: Source, name: str, entry: Entry) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(who, index=items.index), items], axis=1)
 
 
+def _duplicates(quality: pd.DataFrame, signals: Sequence[str]) -> tuple[Notice, ...]:
+    """The guard of a split goes by name, so it cannot see one recording filed under two people."""
+    shared = [
+        " = ".join(copies["recording"] + " (" + copies["subject"] + ")")
+        for _, copies in quality.groupby(np.array(signals), sort=False)
+        if copies["subject"].nunique() > 1
+    ]
+    if not shared:
+        return ()
+    message = (
+        f"Different people have the same recording: {listing(shared, most=10)}. A model may be tested on what it "
+        "was trained on. Take the copies out, or give them one subject."
+    )
+    return (Notice("duplicate_recording", message),)
+
+
 def _losses(quality: pd.DataFrame, entries: Sequence[Entry], cleaning: Cleaning) -> tuple[Notice, ...]:
     empty = quality[[entry.n_items == 0 for entry in entries]]
     if empty.empty:
@@ -105,5 +123,7 @@ def _losses(quality: pd.DataFrame, entries: Sequence[Entry], cleaning: Cleaning)
     fix = "Check the files' units, or change preprocess.window, preprocess.reject or preprocess.flat."
     if len(empty) == len(quality):
         raise InputError(f"No recording has a usable window ({cause}). {fix}")
-    message = f"{len(empty)} recordings have no usable window ({cause}) and are left out: {listing(empty['recording'])}."
+    message = (
+        f"{len(empty)} recordings have no usable window ({cause}) and are left out: {listing(empty['recording'])}."
+    )
     return (Notice("excluded_recording", f"{message} {fix}"),)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pdeeg.base.errors import InputError
 from pdeeg.transforms.base import Axis
 
 _BATCH_VALUES = 8_000_000
@@ -57,17 +58,24 @@ class Features:
     ) -> "Features":
         """Wrap values of shape (n_items, ...) whose ``table`` has at least the columns subject and label."""
         array = np.asarray(values)
+        if len(array) != len(table):
+            raise InputError(f"There are {len(array)} items and {len(table)} rows in the table. Give each item a row.")
+        table = table.astype({"subject": str, "label": str})
         axes = axes or [Axis(f"axis{number}", tuple(range(size))) for number, size in enumerate(array.shape[1:])]
         table = table.reset_index(drop=True).assign(**{k: v for k, v in _BLANK_ROW.items() if k not in table})
         places = np.column_stack([np.zeros(len(array), np.intp), np.arange(len(array))])
-        return cls(table, tuple(axes), tuple(classes), [_InMemory(array)], places)
+        return cls(table, tuple(axes), tuple(map(str, classes)), [_InMemory(array)], places)
 
     def __len__(self) -> int:
         return len(self.table)
 
     def __getitem__(self, rows: ArrayLike | slice) -> "Features":
-        chosen = np.arange(len(self))[rows if isinstance(rows, slice) else np.asarray(rows)]
+        chosen = self.positions(rows)
         return replace(self, table=self.table.iloc[chosen].reset_index(drop=True), places=self.places[chosen])
+
+    def positions(self, rows: ArrayLike | slice) -> NDArray[np.intp]:
+        """Turn a slice, a mask or a list of rows into row numbers."""
+        return np.arange(len(self))[_index(rows)]
 
     def unlabelled(self) -> "Features":
         """The same items with their labels blanked, as a model gets them for prediction."""
@@ -98,7 +106,7 @@ class Features:
             yield self.load(slice(start, start + size))
 
     def _gather(self, name: str, rows: ArrayLike | slice | None) -> NDArray[np.float32] | None:
-        places = self.places if rows is None else self.places[rows if isinstance(rows, slice) else np.asarray(rows)]
+        places = self.places if rows is None else self.places[_index(rows)]
         out = None
         for number in np.unique(places[:, 0]):
             if (array := self.stores[number].array(name)) is None:
@@ -108,3 +116,10 @@ class Features:
             wanted = places[:, 0] == number
             out[wanted] = array[places[wanted, 1]]
         return out
+
+
+def _index(rows: ArrayLike | slice) -> NDArray[Any] | slice:
+    if isinstance(rows, slice):
+        return rows
+    index = np.asarray(rows)
+    return index if index.size else index.astype(np.intp)  # NumPy takes an empty list for floats.
