@@ -7,12 +7,13 @@ import pkgutil
 import sys
 from pathlib import Path
 
+SHARED = {"__main__", "command", "measure"}
 THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
 
 
 def main() -> int:
     # A topic is a module here whose `run()` yields rows.
-    topics = sorted({module.name for module in pkgutil.iter_modules([Path(__file__).parent])} - {"__main__", "measure"})
+    topics = sorted({module.name for module in pkgutil.iter_modules([Path(__file__).parent])} - SHARED)
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="name", help=f"any of: {', '.join(topics)}")
     names = parser.parse_args().names or topics

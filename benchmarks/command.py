@@ -1,0 +1,37 @@
+"""The cost of a whole pdeeg command."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Wall time, and the peak resident size of the command and its workers together."""
+
+    seconds: float
+    megabytes: float
+
+
+def run_pdeeg(home: str, *words: str) -> Cost:
+    """Run a command in the workspace ``home``, free of the benchmarks' limit of one thread."""
+    settings = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    settings.pop("MLFLOW_TRACKING_URI", None)
+    command = [sys.executable, "-m", "pdeeg", *words]
+    started, peak = time.monotonic(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        process = psutil.Popen(command, env=settings | {"PDEEG_HOME": home}, stdout=log, stderr=subprocess.STDOUT)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(part.memory_info().rss for part in [process, *process.children(recursive=True)]))
+            time.sleep(0.05)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(f"pdeeg {' '.join(words)} failed:\n{log.read()}")
+    return Cost(time.monotonic() - started, peak / 1e6)
