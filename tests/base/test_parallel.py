@@ -1,5 +1,6 @@
 import os
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -23,17 +24,28 @@ def test_one_worker_or_threaded_jobs_start_no_process(eager, n_jobs, threaded):
     assert set(Compute(n_jobs).map(lambda _: os.getpid(), range(3), threaded=threaded)) == {os.getpid()}
 
 
+@pytest.mark.parametrize(
+    ("seconds", "shared"), [([12, 0.1, 0.1, 0.1], []), ([12, 8, 8, 8], [2, 3]), ([600] * 4, [1, 2, 3])]
+)
+def test_workers_start_for_slow_jobs_and_not_for_slow_imports(monkeypatch, seconds, shared):
+    spent = []
+    monkeypatch.setattr(parallel, "time", SimpleNamespace(monotonic=lambda: sum(spent)))
+    monkeypatch.setattr(parallel, "_in_workers", lambda function, items, workers: items)
+    outcomes = Compute(2).map(lambda number: spent.append(seconds[number]), range(4))
+    assert [number for number in outcomes if number is not None] == shared
+
+
 @pytest.mark.slow
 def test_jobs_handed_to_workers_midway_keep_their_order(monkeypatch):
     def job(number):
-        time.sleep(0.3 if number == 1 else 0.001)
+        time.sleep(0.3 if number == 2 else 0.001)
         return number, os.getpid()
 
     monkeypatch.setattr(parallel, "_SECONDS_WORTH_SHARING", 0)
     numbers, processes = zip(*Compute(2).map(job, range(6)), strict=True)
     assert numbers == tuple(range(6))
-    assert processes[0] == os.getpid()
-    assert os.getpid() not in processes[1:]
+    assert processes[:2] == (os.getpid(),) * 2
+    assert os.getpid() not in processes[2:]
 
 
 @pytest.mark.slow

@@ -13,6 +13,8 @@ Outcome = TypeVar("Outcome")
 
 # About what starting workers costs, as each must import the scientific libraries.
 _SECONDS_WORTH_SHARING = 10
+# The most that a first job spends on imports and compilation, which later ones are spared.
+_SECONDS_TO_WARM_UP = 30
 
 
 @dataclass(frozen=True)
@@ -39,14 +41,20 @@ class Compute:
         for done, item in enumerate(items):
             left = len(items) - done
             workers = min(joblib.effective_n_jobs(self.n_jobs or 1), left)
-            # The first job also pays for imports and compilation, hence the quickest of the last two.
-            if workers > 1 and not threaded and left * min(durations[-2:], default=0) > _SECONDS_WORTH_SHARING:
+            if workers > 1 and not threaded and left * _next_duration(durations) > _SECONDS_WORTH_SHARING:
                 yield from _in_workers(function, items[done:], workers)
                 return
             started = time.monotonic()
             outcome = function(item)
             durations.append(time.monotonic() - started)
             yield outcome
+
+
+def _next_duration(durations: Sequence[float]) -> float:
+    """Guess low, since workers that were not needed cost more than the jobs themselves."""
+    if len(durations) < 2:
+        return max(0, sum(durations) - _SECONDS_TO_WARM_UP)
+    return min(durations[-2:])
 
 
 def _in_workers(function: Callable[[Item], Outcome], items: Sequence[Item], workers: int) -> Iterator[Outcome]:

@@ -16,8 +16,17 @@ from pdeeg.base.errors import InputError, listing
 
 Floats = NDArray[np.float64]
 
-METRICS = ("auc", "balanced_accuracy", "accuracy", "sensitivity", "specificity", "precision", "f1", "kappa")
-METRICS += ("quadratic_kappa",)
+METRICS = (
+    "auc",
+    "balanced_accuracy",
+    "accuracy",
+    "sensitivity",
+    "specificity",
+    "precision",
+    "f1",
+    "kappa",
+    "quadratic_kappa",
+)
 N_BOOTSTRAP = 2000
 
 

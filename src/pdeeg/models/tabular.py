@@ -56,9 +56,9 @@ class Tabular(Classifier):
         weights = balanced_weights(X.table["subject"], y)
         extras = {"sample_weight": weights, "groups": people[chosen], "axes": X.axes}
 
-        rows = as_rows(X)
-        self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, rows, y, extras)
-        rows = self._reduced(rows)
+        raw = as_rows(X)
+        self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, raw, y, extras)
+        rows = self._reduced(raw)
         self.scaler_ = StandardScaler().fit(rows, sample_weight=weights)
         self.estimator_ = self._fitted(self.estimator, self.scaler_.transform(rows), y, extras)
         self.classes_ = np.arange(len(X.classes))
