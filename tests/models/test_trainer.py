@@ -17,6 +17,8 @@ from pdeeg.models.sampling import draw, hold_out_people
 from pdeeg.models.trainer import Recipe
 from pdeeg.transforms.features import Features
 
+PLAIN = {"mixup": 0.0, "min_epochs": 1}
+
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class Small(NetworkClassifier):
@@ -41,7 +43,7 @@ class Spy(Small):
 
 
 def small(kind=Small, **settings):
-    return kind(**{"epochs": 4, "batch_size": 32, "lr": 0.03, "device": "cpu", "validation": 0.25} | settings)
+    return kind(**{"epochs": 4, "batch_size": 32, "lr": 0.03, "device": "cpu", "validation": 0.25} | PLAIN | settings)
 
 
 def cohort(sizes=(8, 8), effect=2.0, seed=0, n_items=8, fingerprint=0.0):
@@ -65,7 +67,8 @@ def interrupt_after(last, path):
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, {"optimizer": "sgd", "lr": 0.5}, {"optimizer": "rmsprop"}, {"mixup": 0.4}, {"precision": "bfloat16"}]
+    "settings",
+    [{}, {"optimizer": "sgd", "lr": 0.5}, {"optimizer": "rmsprop"}, {"mixup": 0.4}, {"precision": "bfloat16"}],
 )
 def test_a_planted_difference_is_learned_for_new_people(settings):
     X, new = cohort((8, 8, 8)), cohort((8, 8, 8), seed=1)
@@ -111,11 +114,12 @@ def test_nothing_is_learned_from_the_people_held_out():
     assert model.trained_ == model.adapted_ == set(X.table["subject"]) - set(held["subject"])
 
 
-def test_early_stopping_restores_the_best_epoch():
+@pytest.mark.parametrize("first", [1, 6])
+def test_early_stopping_restores_the_best_epoch(first):
     X = cohort(effect=0, fingerprint=3)  # People can be told apart and classes cannot, so training only overfits.
-    model = small(epochs=40, patience=3, schedule="constant").fit(X, X.y)
-    losses = [row["val_loss"] for row in model.history_]
-    assert len(losses) == np.argmin(losses) + 1 + 3 < 40
+    model = small(epochs=40, patience=3, min_epochs=first, schedule="constant").fit(X, X.y)
+    losses = [row["val_loss"] for row in model.history_[first - 1 :]]
+    assert len(losses) == np.argmin(losses) + 1 + 3 < 30
     held = X[X.table["subject"].isin(model.validation_subjects_)]
     assert log_loss(held.y, model.predict_proba(held)) == pytest.approx(min(losses), rel=1e-4)
 

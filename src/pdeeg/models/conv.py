@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+import torch
 from torch import Tensor, nn
 
-from pdeeg.base.bounds import Count
+from pdeeg.base.bounds import Count, Share
 from pdeeg.base.errors import InputError
 from pdeeg.models.network import NetworkClassifier
+from pdeeg.models.scaling import Standardise
+from pdeeg.transforms.features import Features
 
 _GREY_PLANES = 3
 _NARROWEST = 4
@@ -37,12 +41,19 @@ class ConvClassifier(NetworkClassifier):
     """Blocks of 3 x 3 convolutions with ReLU, each ending in a 2 x 2 max-pool, and then dense layers.
 
     An item is a grey image (height, width) or a stack of planes (n_planes, height, width). The network's parts are
-    named ``image``, ``features`` and ``head``.
+    named ``scale``, ``image``, ``features`` and ``head``.
 
     Parameters
     ----------
     batch_norm
-        Normalise after each convolution.
+        Normalise after each convolution, and start each as a mere rotation of its planes.
+    standardise
+        Give each row of each plane a mean of 0 and an SD of 1 over the training people.
+    roll
+        Shift each training image along time by a random step, wrapping round. Turn it off for event-locked items.
+    shuffle_channels
+        The share of training items whose channels are put in a random order. A person is easily known by the pattern
+        of their channels; the rest of the items still show where an effect lies.
     resize
         The side that images are resized to. None leaves them as they are.
     """
@@ -51,6 +62,9 @@ class ConvClassifier(NetworkClassifier):
     dense: ClassVar[Sequence[int]]
 
     batch_norm: bool = True
+    standardise: bool = True
+    roll: bool = True
+    shuffle_channels: Share = 0.8
     resize: Count | None = None
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> nn.Module:
@@ -84,10 +98,31 @@ class ConvClassifier(NetworkClassifier):
             n_inputs = n_units
         for layer in features + head:
             _initialise_for_relu(layer)
+            if self.batch_norm:
+                _start_simple(layer)
         head.append(nn.Linear(n_inputs, n_classes))
-        return nn.Sequential(
-            OrderedDict(image=AsImage(self.resize), features=nn.Sequential(*features), head=nn.Sequential(*head))
+        parts = OrderedDict(
+            scale=Standardise(shape) if self.standardise else nn.Identity(),
+            image=AsImage(self.resize),
+            features=nn.Sequential(*features),
+            head=nn.Sequential(*head),
         )
+        return nn.Sequential(parts)
+
+    def adapt(self, network: nn.Module, X: Features) -> None:
+        if isinstance(network.scale, Standardise):
+            network.scale.fit(X)
+
+    def augment(self, batch: Tensor, X: Features, rng: np.random.Generator) -> Tensor:
+        if self.roll and X.axes[-1].name == "time":
+            steps = rng.integers(batch.shape[-1], size=len(batch))
+            batch = torch.stack([item.roll(int(step), -1) for item, step in zip(batch, steps, strict=True)])
+        if self.shuffle_channels and X.axes[0].name == "channel":
+            items, order = np.indices(batch.shape[:2])
+            chosen = rng.random(len(batch)) < self.shuffle_channels
+            order[chosen] = rng.permuted(order[chosen], axis=1)
+            batch = batch[torch.from_numpy(items), torch.from_numpy(order)]
+        return batch
 
 
 def _initialise_for_relu(layer: nn.Module) -> None:
@@ -96,3 +131,16 @@ def _initialise_for_relu(layer: nn.Module) -> None:
         nn.init.kaiming_normal_(layer.weight, nonlinearity="relu")
         if layer.bias is not None:
             nn.init.zeros_(layer.bias)
+
+
+@torch.no_grad()
+def _start_simple(layer: nn.Module) -> None:
+    """Let a layer begin by passing its input on: a convolution only rotates the planes, and most ReLUs are open.
+
+    A deep stack of random filters scrambles its input, and on a small cohort it learns the people before the classes.
+    """
+    if isinstance(layer, nn.Conv2d):
+        n_out, n_in, rows, columns = layer.weight.shape
+        layer.weight.zero_()[:, :, rows // 2, columns // 2] = nn.init.orthogonal_(torch.empty(n_out, n_in))
+    elif isinstance(layer, nn.BatchNorm2d):
+        nn.init.ones_(layer.bias)

@@ -46,6 +46,9 @@ class Recipe:
     validation, patience
         The share of the training people to hold out. Training stops once their loss has not fallen for `patience`
         epochs, and the best epoch's weights are kept. With ``patience=None`` they only give a learning curve.
+    min_epochs
+        The first epoch that can be the best. On a few people, a network that has learned nothing yet often has the
+        lowest loss.
     """
 
     epochs: Count = 10
@@ -55,9 +58,10 @@ class Recipe:
     optimizer: Literal["adam", "sgd", "rmsprop"] = "adam"
     weight_decay: NonNegative = 0.0
     items_per_person: Count | None = 32
-    mixup: NonNegative = 0.0
+    mixup: NonNegative = 0.4
     validation: Share = 0.15
-    patience: Count | None = 5
+    patience: Count | None = 3
+    min_epochs: Count = 5
 
     def make_optimizer(self, network: nn.Module) -> torch.optim.Optimizer:
         weights = [weight for weight in network.parameters() if weight.requires_grad]
@@ -182,10 +186,13 @@ class Trainer:
         return loss
 
     def _stops_early(self) -> bool:
-        return self.recipe.patience is not None and len(self.validation_rows) > 0
+        return self.recipe.patience is not None and len(self.validation_rows) > 0 and bool(self._candidates())
+
+    def _candidates(self) -> list[dict[str, float]]:
+        return self.history[self.recipe.min_epochs - 1 :]
 
     def _best_epoch(self) -> int:
-        return int(min(self.history, key=lambda row: row["val_loss"])["epoch"])
+        return int(min(self._candidates(), key=lambda row: row["val_loss"])["epoch"])
 
     def _stalled(self) -> bool:
         return bool(self.best) and len(self.history) - self._best_epoch() >= (self.recipe.patience or math.inf)

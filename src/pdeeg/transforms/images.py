@@ -38,7 +38,7 @@ class ImageTransform(Transform):
     dtype: ClassVar = np.float16
 
     layout: Literal["planes", "squares"] = "planes"
-    n_columns: Count = 8
+    n_columns: Count = 2
 
     @abstractmethod
     def row_axis(self, cleaning: Cleaning) -> Axis:

@@ -20,7 +20,8 @@ class Vmd(ImageTransform):
     Parameters
     ----------
     n_modes, alpha, tau, tol, max_iter
-        As for `pdeeg.signal.vmd`.
+        As for `pdeeg.signal.vmd`. The default `alpha` is ``(4 * n_modes) ** 2``, at which neighbouring modes start
+        with half their gain where they meet. With few iterations, a row then keeps near one frequency in all images.
     backend
         ``vmdpy`` is the slow reference. It ignores `max_iter` and runs up to 498 iterations.
     """
@@ -28,10 +29,10 @@ class Vmd(ImageTransform):
     version: ClassVar[int] = 1
 
     n_modes: Several = 32
-    alpha: Positive = 2000.0
+    alpha: Positive = 16384.0
     tau: NonNegative = 0.0
     tol: NonNegative = 1e-7
-    max_iter: Count = 10
+    max_iter: Count = 5
     backend: Literal["pdeeg", "vmdpy"] = "pdeeg"
 
     def row_axis(self, cleaning: Cleaning) -> Axis:
