@@ -149,7 +149,7 @@ def test_a_difference_in_place_alone_is_learned_despite_shuffled_channels():
         return Features.from_array(values, X.table, X.classes, X.axes)
 
     X, new = lateralised(0), lateralised(1)
-    assert roc_auc_score(new.y, CwtCnn(epochs=6).fit(X, X.y).predict_proba(new)[:, 1]) > 0.9
+    assert roc_auc_score(new.y, CwtCnn().fit(X, X.y).predict_proba(new)[:, 1]) > 0.9
 
 
 def test_items_of_another_shape_are_refused(fitted):

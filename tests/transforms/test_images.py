@@ -82,7 +82,8 @@ def test_squares_know_their_channel_and_onset(kind):
     strength = found.values.std(axis=-1) if kind is Vmd else found.values.mean(axis=-1)
     brightest = found.hertz[np.arange(len(strength)), strength.argmax(axis=-1)]
     expected = [planted[onset // 10, channel] for onset, channel in zip(found.onsets, found.channels, strict=True)]
-    assert brightest == pytest.approx(expected, rel=0.08)
+    # At the ends of a window, a tone may spill into the next mode, which starts 2 Hz away.
+    assert brightest == pytest.approx(expected, rel=0.08, abs=2 if kind is Vmd else 0)
     assert found.onsets[found.channels == "O2"].tolist() == [start + n / 4 for start in (0, 10) for n in range(16)]
     assert found.values.min() >= 0
     assert (found.values.max(axis=(1, 2)) == 1).all()
