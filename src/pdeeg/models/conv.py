@@ -101,7 +101,7 @@ class ConvClassifier(NetworkClassifier):
             if self.batch_norm:
                 _start_simple(layer)
         head.append(nn.Linear(n_inputs, n_classes))
-        parts = OrderedDict(
+        parts: OrderedDict[str, nn.Module] = OrderedDict(
             scale=Standardise(shape) if self.standardise else nn.Identity(),
             image=AsImage(self.resize),
             features=nn.Sequential(*features),
