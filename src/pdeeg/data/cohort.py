@@ -39,6 +39,8 @@ class Source:
         Channels that a sidecar declares to be of another kind, or faulty.
     line_freq
         The mains frequency in Hz, where known.
+    hypnogram
+        The file that holds its sleep stages, where one is named.
     """
 
     subject: str
@@ -51,6 +53,7 @@ class Source:
     not_eeg: tuple[str, ...] = ()
     bad_channels: tuple[str, ...] = ()
     line_freq: float | None = None
+    hypnogram: Path | None = None
 
     @property
     def labels(self) -> set[str]:
