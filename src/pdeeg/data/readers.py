@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from pdeeg.base.errors import InputError, listing
+from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.channels import standard_name
 from pdeeg.data.cohort import Span
 
@@ -35,8 +35,13 @@ class EegFile:
         self.path = path
         self._raw = raw = _open(path)
         typed = zip(raw.ch_names, raw.get_channel_types(), strict=True)
-        self._labels = {standard_name(name): name for name, kind in typed if kind == "eeg" and name not in not_eeg}
-        self.channels = tuple(self._labels)
+        self.labels = {standard_name(name): name for name, kind in typed if kind == "eeg" and name not in not_eeg}
+        self.channels = tuple(self.labels)
+        kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+        self.others = {name: kind.upper() for name, kind in kinds if name not in self.labels.values()}
+        self.references: dict[str, str] = {}
+        self.notices: tuple[Notice, ...] = ()
+        self.start = raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None)
         self.sfreq = float(raw.info["sfreq"])
         self.duration = float(raw.n_times / self.sfreq)
         self.files = tuple(dict.fromkeys([path, *map(Path, raw.filenames)]))
@@ -48,7 +53,7 @@ class EegFile:
 
     def read(self, channels: Sequence[str], start: int, stop: int) -> NDArray[np.float64]:
         """Return samples ``start`` to ``stop`` in microvolts, shaped (n_channels, n_times)."""
-        picks = [self._labels[name] for name in channels]
+        picks = [self.labels[name] for name in channels]
         return self._raw.get_data(picks, start, stop, verbose="error") * 1e6
 
 
