@@ -1,24 +1,19 @@
-"""What every way of describing a cohort shares: choosing the label and the classes."""
+"""What every way of describing a cohort shares: choosing the people, the label and the classes."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from pdeeg.base.bounds import Positive
 from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.data import labels
+from pdeeg.data.broken import readable
 from pdeeg.data.cohort import Cohort, Source, Span
+from pdeeg.data.labels import Values
 from pdeeg.data.readers import annotated_spans
+from pdeeg.data.text import match
 
 _USUAL_LABELS = ("label", "group", "diagnosis")
-_CONTROL_NAMES = {"c", "cn", "con", "control", "controls", "ctl", "ctrl", "hc", "healthy", "nc", "normal"}
-
-
-def match(name: str, available: Iterable[str]) -> str | None:
-    """Find ``name`` among ``available``, forgiving letter case and stray spaces."""
-    names = list(available)
-    if name in names:
-        return name
-    return next((other for other in names if other.strip().casefold() == name.strip().casefold()), None)
 
 
 @dataclass(kw_only=True)
@@ -31,10 +26,35 @@ class Dataset(ABC):
         A participant column, ``session``, or ``condition`` (events). Default: a column named label, group or diagnosis.
     classes
         The values to keep, the positive one last. Default: all of them, with controls first.
+    merge
+        New classes, each with the values that it takes in. Other values stay as they are.
+    threshold, positive
+        Split a score into ``low`` (below the threshold) and ``high``, and say which is positive (default: high).
+        ``classes`` then names the negative and the positive class.
+    where
+        Keep only those who have, in each of these columns, the value or one of the values.
+    stages
+        Use only these sleep stages.
+    stage_codes, stage_column, epoch
+        How to read hypnograms: what their codes mean, which column holds them, and the seconds that each covers.
+    skip_broken
+        Go on without the files that are missing or cannot be read.
+    allow_duplicates
+        Train even if two people have the same recording.
     """
 
     label: str | None = None
     classes: list[str] | None = None
+    merge: dict[str, Values] | None = None
+    threshold: float | None = None
+    positive: Literal["low", "high"] | None = None
+    where: dict[str, Values] | None = None
+    stages: list[str] | str | None = None
+    stage_codes: dict[int | str, str] | str | None = None
+    stage_column: str | None = None
+    epoch: Positive = 30
+    skip_broken: bool = False
+    allow_duplicates: bool = False
 
     @property
     @abstractmethod
@@ -50,28 +70,47 @@ class Dataset(ABC):
         return annotated_spans(source.path)
 
     def load(self) -> Cohort:
-        sources, notices = self.discover()
-        label = self._label_column(sources)
-        if any(label in source.attributes for source in sources):
-            sources = [replace(source, label=source.attributes.get(label, "")) for source in sources]
-        elif label == "session":
-            sources = [replace(source, label=source.session) for source in sources]
-        else:
-            sources = [replace(source, spans=self.events(source)) for source in sources]
+        sources, discovered = self.discover()
+        notices = list(discovered)
 
-        if not any(source.labels for source in sources):
-            others = listing(column for column in _columns(sources) if column != label)
-            raise InputError(
-                f"No recording of {self.name} has a value for {label}. Set data.label to one of: {others}."
-            )
-        if unlabelled := sorted({source.subject for source in sources if not source.labels}):
-            message = f"Recordings of {len(unlabelled)} people have no {label} and are left out: {listing(unlabelled)}."
-            notices.append(Notice("excluded_recording", message))
-        classes = self._classes(label, Counter(value for source in sources for value in source.labels))
-        kept = [_restrict(source, classes) for source in sources]
-        return Cohort(self.name, tuple(source for source in kept if source.labels), label, classes, tuple(notices))
+        def noted(step: tuple[list[Source], list[Notice]]) -> list[Source]:
+            notices.extend(step[1])
+            return step[0]
+
+        label = self._label_column(sources)
+        by_events = label == "condition" and not any(label in source.attributes for source in sources)
+        if self.where:
+            sources = noted(labels.select(sources, self.where))
+        if by_events:
+            sources = [replace(s, spans=self.events(s)) for s in noted(readable(sources, self.skip_broken))]
+        else:
+            sources = [replace(source, label=_value(source, label)) for source in sources]
+        sources = noted(self._labelled(sources, label))
+
+        wanted = self.classes
+        if self.threshold is not None:
+            names = labels.sides(label, self.threshold, self.positive, self.classes)
+            sources, wanted = noted(labels.split(sources, label, self.threshold, names)), list(names.values())
+        elif self.merge:
+            sources = labels.merge(sources, self.merge)
+        classes = labels.choose(sources, wanted, list(self.merge or ()), label, self.name)
+        sources = labels.restrict(sources, classes)
+
+        if not by_events:
+            sources = noted(readable(sources, self.skip_broken))
+        if self.stages:
+            sources = noted(self._staged(sources, self.stages))
+        if empty := [name for name in classes if not any(name in source.labels for source in sources)]:
+            reasons = [notice.message for notice in notices if notice.code == "excluded_recording"]
+            problem = f"Nobody in {self.name} is left with {label} {listing(empty)}. Mend this or change data.classes:"
+            raise InputError("\n".join([problem, *reasons[-5:]]))
+        return Cohort(self.name, tuple(sources), label, classes, tuple(notices))
 
     def _label_column(self, sources: list[Source]) -> str:
+        if self.threshold is not None and self.merge:
+            raise InputError("data.threshold and data.merge both make the classes. Set only one of them.")
+        if self.threshold is None and self.positive:
+            raise InputError("data.positive needs data.threshold. Without one, the last of data.classes is positive.")
         columns = _columns(sources)
         for wanted in [self.label] if self.label else _USUAL_LABELS:
             if found := match(wanted, columns):
@@ -79,21 +118,19 @@ class Dataset(ABC):
         problem = f"has no label column {self.label!r}" if self.label else "has no column named label or group"
         raise InputError(f"{self.name} {problem}. Set data.label to one of: {listing(columns)}.")
 
-    def _classes(self, label: str, counts: Counter[str]) -> tuple[str, ...]:
-        available = listing(f"{value} ({count} recordings)" for value, count in sorted(counts.items()))
-        spellings = {value.casefold(): value for value, _ in reversed(counts.most_common())}
-        classes = self.classes or sorted(spellings.values(), key=lambda v: (v.casefold() not in _CONTROL_NAMES, v))
-        for name in classes:
-            if match(name, counts) is None:
-                raise InputError(
-                    f"No recording of {self.name} has {label} {name!r}. Choose data.classes from: {available}."
-                )
-        if len({name.casefold() for name in classes}) < max(2, len(classes)):
+    def _labelled(self, sources: list[Source], label: str) -> tuple[list[Source], list[Notice]]:
+        if not (kept := [source for source in sources if source.labels]):
+            others = listing(column for column in _columns(sources) if column != label)
             raise InputError(
-                f"Two or more different classes are needed; got {listing(classes)}. In {self.name}, {label} has: "
-                f"{available}. Change data.label or data.classes."
+                f"No recording of {self.name} has a value for {label}. Set data.label to one of: {others}."
             )
-        return tuple(classes)
+        return kept, labels.left_out((source.subject for source in sources if not source.labels), f"have no {label}")
+
+    def _staged(self, sources: list[Source], stages: list[str] | str) -> tuple[list[Source], list[Notice]]:
+        from pdeeg.data.sleep.read import Scoring
+        from pdeeg.data.sleep.staging import with_stages
+
+        return with_stages(sources, stages, Scoring(codes=self.stage_codes, column=self.stage_column, epoch=self.epoch))
 
 
 def _columns(sources: list[Source]) -> list[str]:
@@ -101,10 +138,5 @@ def _columns(sources: list[Source]) -> list[str]:
     return list(dict.fromkeys([*(name for source in sources for name in source.attributes), "session", "condition"]))
 
 
-def _restrict(source: Source, classes: tuple[str, ...]) -> Source:
-    """Spell labels as the classes are spelled, and drop those that are not among them."""
-    if source.label:
-        label = match(source.label, classes)
-        return replace(source, label=label) if label else replace(source, label="", spans=())
-    named = ((span, match(span.condition, classes)) for span in source.spans or ())
-    return replace(source, spans=tuple(replace(span, condition=name) for span, name in named if name))
+def _value(source: Source, column: str) -> str:
+    return source.attributes.get(column, source.session if column == "session" else "")

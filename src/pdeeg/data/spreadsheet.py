@@ -1,5 +1,7 @@
 """Tables that people keep, read as text."""
 
+import math
+import re
 import warnings
 from pathlib import Path
 
@@ -24,3 +26,10 @@ def read_table(path: Path) -> pd.DataFrame:
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Save it as CSV or TSV in UTF-8.") from error
     return table.rename(columns=str.strip).fillna("").map(str.strip).replace(list(_MISSING), "")
+
+
+def as_number(text: str) -> float:
+    """Read a number with a decimal point or a decimal comma. What is missing or not a number is NaN."""
+    plain = text.strip().replace(",", ".").replace("\u2212", "-")
+    number = float(plain) if re.fullmatch(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", plain) else math.nan
+    return number if math.isfinite(number) else math.nan

@@ -43,10 +43,14 @@ class TableDataset(Dataset):
             if not subject or not file:
                 raise InputError(f"Row {number} of {path} lacks its subject or its file. Fill it in or delete the row.")
             recording = existing(path.parent / file.replace("\\", "/"), f"Row {number} of {path.name}")
+            scoring = row.get(match("hypnogram", row), "").replace("\\", "/")
+            hypnogram = existing(path.parent / scoring, f"Row {number} of {path.name}") if scoring else None
             attributes = {
                 name: value for name, value in row.items() if name not in (columns["subject"], columns["file"])
             }
-            sources.append(Source(subject, recording, session=session, site=site, attributes=attributes))
+            sources.append(
+                Source(subject, recording, session=session, site=site, attributes=attributes, hypnogram=hypnogram)
+            )
         if not sources:
             raise InputError(f"{path} has no rows. Add one for each recording.")
         return sorted(sources, key=lambda source: (source.subject, source.session, source.path.name)), []
