@@ -1,0 +1,162 @@
+"""Deciding which of a file's signals are EEG, and what each is called."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pdeeg.base.errors import Notice, listing
+from pdeeg.data.channels import MASTOIDS, derivation, is_bipolar, other_kind, standard_name
+from pdeeg.data.readers.header import Signal
+
+_MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "nv": 1e-3}
+_NO_UNIT = ("", "?", "-", "n/a", "na", "none", "unknown")
+_CAP = 16  # This many numbered electrodes are a cap, not a few extra inputs.
+_COMMON = 8  # A scalp electrode that this many channels share, and no other, is a common reference.
+_WHY = {
+    "unknown": ("unknown_channels", "their labels do not say what they are"),
+    "not a voltage": ("unknown_unit", "their unit is not a voltage"),
+    "uncalibrated": ("uncalibrated_channels", "the header gives them no scale"),
+    "EEG at another rate": ("mixed_rates", "their rate differs from that of the other EEG channels"),
+    "duplicate": ("duplicate_labels", "another channel has the same electrode, and is used in their place"),
+}
+
+
+@dataclass(frozen=True)
+class Channel:
+    """The signal at ``index`` in its file. Times ``gain``, its values are microvolts."""
+
+    index: int
+    label: str
+    reference: str
+    gain: float
+
+
+@dataclass(frozen=True)
+class Choice:
+    channels: dict[str, Channel]
+    others: dict[str, str]
+    notices: list[Notice]
+
+
+def choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str) -> Choice:
+    """Sort signals into EEG, by standard name, and all else, by kind. Doubt keeps a signal out, with a notice."""
+    labels = [signal.label for signal in signals]
+    biosemi = len(_numbered(labels, r"(1-)?A")) >= _CAP
+    kinds = _kinds(signals, not_eeg, biosemi)
+    rates = Counter(signal.sfreq for signal, kind in zip(signals, kinds, strict=True) if kind == "EEG")
+    sfreq = max(rates, key=lambda rate: (rates[rate], rate), default=0.0)
+    for index, signal in enumerate(signals):
+        if kinds[index] == "EEG" and signal.sfreq != sfreq:
+            kinds[index] = "EEG at another rate"
+    eeg = {index: signal for index, signal in enumerate(signals) if kinds[index] == "EEG"}
+    names, passed_over = _names(eeg, biosemi)
+    kinds = [passed_over.get(index, kind) for index, kind in enumerate(kinds)]
+
+    channels = {
+        name: Channel(index, labels[index], reference, _gain(signals[index].unit) or 1.0)
+        for index, (name, reference) in sorted(names.items())
+    }
+    others = {label: kind for label, kind in zip(_distinct(labels), kinds, strict=True) if kind != "EEG"}
+    others = {label: kind for label, kind in others.items() if kind != "annotations"}
+    notices = [
+        Notice(code, f"{file}: not taken as EEG, because {why}: {listing(left, 12)}.")
+        for kind, (code, why) in _WHY.items()
+        if (left := [label for label in others if others[label] == kind])
+    ]
+    if blank := [channel.label for channel in channels.values() if _gain(signals[channel.index].unit) is None]:
+        notices.append(Notice("unknown_unit", f"{file} gives no unit for {listing(blank, 12)}. µV is assumed."))
+    return Choice(channels, others, notices)
+
+
+def _gain(unit: str) -> float | None:
+    """Return microvolts per unit: None if no unit is given, and 0 if it is not a voltage."""
+    unit = unit.strip().casefold()
+    if unit in _NO_UNIT:
+        return None
+    # The micro sign, also as Latin-1 shows it when it was written in Shift JIS, a DOS code page or UTF-8.
+    unit = re.sub("^(â?\u03bc|\x83ê|æ|micro)", "u", unit).replace("milli", "m")
+    return _MICROVOLTS.get(re.sub("volts?$", "v", unit), 0.0)
+
+
+def _numbered(labels: Sequence[str], prefix: str) -> set[str]:
+    return {label for label in labels if re.fullmatch(rf"(EEG[ _]?)?{prefix}\d+", label, re.IGNORECASE)}
+
+
+def _kinds(signals: Sequence[Signal], not_eeg: Sequence[str], biosemi: bool) -> list[str]:
+    labels = [signal.label for signal in signals]
+    cap = _numbered(labels, r"(1-)?[A-H]" if biosemi else "E")
+    cap = cap if len(cap) >= _CAP else set()
+    named = {label for label in labels if derivation(label)}
+    claimed = {s.label for s in signals if s.kind == "EEG" or re.search(r"(?<![a-z])eeg", s.label, re.IGNORECASE)}
+    claimed |= set() if named else _numbered(labels, r"(ch|chan|channel)[ _-]?")
+    claimed |= bare if len(bare := _numbered(labels, "")) >= _CAP and not named else set()
+    claimed = {label for label in claimed - named if not other_kind(label)}
+    if len(claimed) < len(named):  # Beside a named montage, "EEG X1" is a spare input that may hold anything.
+        claimed = set()
+    eeg, refused = cap | named | claimed, {label.strip().casefold() for label in not_eeg}
+
+    def kind_of(signal: Signal) -> str:
+        label = signal.label
+        if signal.kind not in ("", "EEG", "uncalibrated"):
+            return signal.kind
+        if "ohm" in signal.unit.lower():
+            return "impedance"
+        if kind := other_kind(label):
+            return kind
+        if label not in cap and re.match(r"(EEG[ _]?)?E[12](\b|_|[AM][12])", label, re.IGNORECASE):
+            return "EOG"
+        if label.casefold() in refused:
+            return "declared not EEG"
+        if _gain(signal.unit) == 0:
+            return "not a voltage" if label in eeg else "auxiliary"
+        return signal.kind or "EEG" if label in eeg else "unknown"
+
+    return list(map(kind_of, signals))
+
+
+def _names(eeg: dict[int, Signal], biosemi: bool) -> tuple[dict[int, tuple[str, str]], dict[int, str]]:
+    """Return the name and reference of each signal that is used, and the kind of each that is not."""
+    parts = {}
+    for index, signal in eeg.items():
+        if biosemi and _numbered([signal.label], r"(1-)?[A-H]"):  # Its C3 is nowhere near the C3 of the 10-20 system.
+            parts[index] = f"BioSemi {signal.label}", ""
+        else:
+            electrode, reference = derivation(signal.label) or (signal.label, "")
+            parts[index] = electrode, reference or standard_name(signal.reference)
+    references = Counter(reference for _, reference in parts.values() if reference)
+    common = len(references) == 1 and references.total() >= _COMMON
+
+    names: dict[int, tuple[str, str]] = {}
+    passed_over, taken = {}, set()
+    for index in sorted(parts, key=lambda index: _rank(*parts[index])):
+        electrode, reference = parts[index]
+        bipolar = is_bipolar(reference) and not common and not eeg[index].reference
+        if electrode in MASTOIDS and not reference and electrode in references:
+            passed_over[index] = "reference"  # Already subtracted from the others.
+        elif parts[index] in names.values() or (electrode in taken and not reference):
+            passed_over[index] = "duplicate"
+        else:
+            name = f"{electrode}-{reference}" if bipolar or electrode in taken else electrode
+            if name in taken:
+                passed_over[index] = "duplicate"
+                continue
+            names[index] = name, reference
+            taken.add(name)
+    return names, passed_over
+
+
+def _rank(electrode: str, reference: str) -> int:
+    """Of several derivations, the one that sleep is scored on gets the plain name: against the far mastoid."""
+    if reference not in MASTOIDS:
+        return 2 if reference else 3
+    return 0 if (electrode[-1] in "13579") == (reference[-1] == "2") else 1
+
+
+def _distinct(labels: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    distinct = []
+    for label in labels:
+        seen[label] += 1
+        distinct.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return distinct
