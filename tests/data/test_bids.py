@@ -1,4 +1,4 @@
-"""What a user is told about a faulty BIDS folder. Finding recordings does not open them, so they are empty here."""
+"""What a user is told about a faulty BIDS folder."""
 
 import pytest
 
@@ -9,10 +9,9 @@ EVENTS = "sub-01/eeg/sub-01_task-rest_events.tsv"
 
 
 @pytest.fixture
-def root(tmp_path):
+def root(tmp_path, write_eeg):
     for subject in ("01", "02"):
-        (folder := tmp_path / f"study/sub-{subject}/eeg").mkdir(parents=True)
-        (folder / f"sub-{subject}_task-rest_eeg.edf").touch()
+        write_eeg(f"study/sub-{subject}/eeg/sub-{subject}_task-rest_eeg.edf")
     (tmp_path / "study/participants.tsv").write_text("participant_id\tGroup\tage\nsub-01\tPD\t61\nsub-02\tHC\t62\n")
     return tmp_path / "study"
 
@@ -38,7 +37,7 @@ def test_a_wrong_setting_lists_what_there_is(root, settings, message):
         ("participants.tsv", b"id\tGroup\n01\tPD\n", "no column participant_id; it has: id, Group"),
         ("participants.tsv", b"participant_id\tGroup\n01\tPD\nsub-01\tHC\n", "differing rows for sub-01"),
         ("participants.tsv", b"participant_id\tGroup\n1\tPD\n2\tHC\n", "ids: sub-1, sub-2.*folders: sub-01, sub-02"),
-        ("participants.tsv", b"participant_id\tGroup\n01\tM\xfcller\n", "cannot be read.*UTF-8"),
+        ("participants.tsv", b"\x89PNG\0\0\0\r\0\0", "not a text file.*UTF-8"),
         ("participants.tsv", b"", "cannot be read as a table"),
         ("dataset_description.json", b"{", "not a JSON object"),
         ("task-rest_eeg.json", b"[50]", "not a JSON object"),
@@ -62,3 +61,27 @@ def test_derived_recordings_are_not_the_cohort(root):
     (folder := root / "derivatives/clean/sub-01/eeg").mkdir(parents=True)
     (folder / "sub-01_task-rest_eeg.edf").touch()
     assert [source.label for source in BidsDataset(root=str(root)).load().sources] == ["PD", "HC"]
+
+
+def test_endings_in_capitals_are_found_with_their_sidecars(root):
+    file = root / "sub-01/eeg/sub-01_task-rest_eeg.edf"
+    file.rename(file.with_name("sub-01_task-rest_EEG.EDF"))
+    file.with_suffix(".json").write_text('{"PowerLineFrequency": 60}', encoding="utf-16")
+    first, _ = BidsDataset(root=str(root)).load().sources
+    assert (first.path.name, first.line_freq) == ("sub-01_task-rest_EEG.EDF", 60)
+
+
+def test_participants_may_come_from_a_spreadsheet(root):
+    text = "Müller's study\r\nParticipant_ID;GROUP;age\r\nSUB-01 ;PD;61,5\r\n;;\r\n02;HC;62\r\n"
+    (root / "participants.tsv").write_bytes(text.encode("cp1252"))
+    cohort = BidsDataset(root=str(root)).load()
+    assert [(source.label, source.attributes["age"]) for source in cohort.sources] == [("PD", "61.5"), ("HC", "62")]
+    assert not cohort.notices
+
+
+def test_an_id_that_lost_its_zero_is_reported_and_not_guessed(root, write_eeg):
+    write_eeg("study/sub-03/eeg/sub-03_task-rest_eeg.edf")
+    (root / "participants.tsv").write_text("participant_id\tgroup\n01\tPD\n02\tHC\n3\tPD\n")
+    cohort = BidsDataset(root=str(root)).load()
+    assert [source.subject for source in cohort.sources] == ["sub-01", "sub-02"]
+    assert "to use: sub-3. With a recording, but no row in participants.tsv: sub-03" in cohort.notices[0].message

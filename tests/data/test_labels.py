@@ -5,6 +5,8 @@ from collections import Counter
 import pytest
 
 from pdeeg.base.errors import InputError
+from pdeeg.config.build import build
+from pdeeg.config.compose import compose
 from pdeeg.data.bids import BidsDataset
 from pdeeg.data.cohort import Span
 from pdeeg.data.table import TableDataset
@@ -123,8 +125,8 @@ def test_mistakes_about_a_bids_folder_list_what_there_is(bids, write_eeg):
     ("old", "new", "message"),
     [
         ("subject,", "id,", "no column 'subject'; it has: id, file, Group"),
-        ("02on_eeg", "2on_eeg", "Row 4 of cohort.csv.*does not exist.*02on_eeg.fif"),
-        ("eeg/01off_eeg.fif", "", "Row 1 .* lacks its subject or its file"),
+        ("02on_eeg", "2on_eeg", "Row 5 of cohort.csv.*does not exist.*02on_eeg.fif"),
+        ("01,eeg/01off", ",eeg/01off", "Row 2 .* lacks its subject"),
     ],
 )
 def test_mistakes_in_a_table_name_the_row_or_column(table, old, new, message):
@@ -136,6 +138,70 @@ def test_mistakes_in_a_table_name_the_row_or_column(table, old, new, message):
 def test_a_wrong_table_path_lists_its_folder(table):
     with pytest.raises(InputError, match=r"data\.table: .*holds: cohort\.csv, eeg"):
         TableDataset(table=str(table.with_suffix(".tsv"))).load()
+
+
+@pytest.fixture
+def typed(table):
+    """Load the table with settings as they are typed on a command line."""
+    return lambda words: build(compose(["data=table", f"data.table={table}", *words.split()])["data"], "data").load()
+
+
+@pytest.mark.parametrize(
+    ("words", "members"),
+    [
+        ("data.merge={well:[hc],ill:[PD,AD]}", {"well": "02", "ill": "01 03"}),
+        ("data.merge={Disease:[PD,AD]}", {"HC": "02", "Disease": "01 03"}),
+        ("data.label=age data.threshold=62", {"age_below_62": "01", "age_at_least_62": "02 03"}),
+        ("data.label=age data.threshold=62 data.positive=low", {"age_at_least_62": "02 03", "age_below_62": "01"}),
+        (
+            "data.label=age data.threshold=62 data.classes=[high,low]",
+            {"age_at_least_62": "02 03", "age_below_62": "01"},
+        ),
+        (
+            "data.label=age data.threshold=63 data.positive=low data.classes=[old,young]",
+            {"old": "03", "young": "01 02"},
+        ),
+        ("data.label=session data.where={group:pd}", {"off": "01", "on": "01"}),
+        ("data.where={age:[61,62.0],session:on}", {"HC": "02", "PD": "01"}),
+    ],
+)
+def test_classes_are_merged_split_and_filtered(typed, words, members):
+    cohort = typed(words)
+    assert cohort.classes == tuple(members)
+    assert {name: " ".join(rows["subject"].unique()) for name, rows in cohort.labels.groupby("label")} == members
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("data.merge={a:[HC],b:[PD,DLB]}", "'DLB', which nobody has.*AD, HC, PD"),
+        ("data.merge={a:[HC,PD],b:[PD]}", "in both a and b"),
+        ("data.threshold=26", "needs numbers, and Group has"),
+        ("data.label=age data.threshold=61", "nobody: age runs from 61 to 63"),
+        ("data.label=age data.threshold=62 data.classes=[a,b]", "Who is b.*data.positive=low"),
+        ("data.label=age data.threshold=62 data.classes=[low,high] data.positive=low", "Set only one"),
+        ("data.positive=low", "needs data.threshold"),
+        ("data.where={sex:F}", "'sex', which is no column"),
+        ("data.where={group:PD,age:62}", "Nobody meets"),
+    ],
+)
+def test_classes_that_cannot_be_made_are_explained(typed, words, message):
+    with pytest.raises(InputError, match=message):
+        typed(words)
+
+
+@pytest.mark.parametrize("score", ["", "n/a", "refused", ">60", "inf"])
+def test_a_missing_score_is_reported_and_in_no_class(table, typed, score):
+    table.write_text(table.read_text().replace(",63", f",{score}"))
+    cohort = typed("data.label=age data.threshold=62")
+    assert set(cohort.labels["subject"]) == {"01", "02"}
+    assert ["03" in notice.message for notice in cohort.notices] == [True]
+
+
+def test_a_comma_that_may_mark_thousands_is_not_guessed(table, typed):
+    table.write_text(table.read_text().replace(",63", ',"1,200"'))
+    with pytest.raises(InputError, match=r"1,200.*decimals or thousands"):
+        typed("data.label=age data.threshold=62")
 
 
 def test_real_medication_and_eye_states(real_data):

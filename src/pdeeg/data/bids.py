@@ -1,18 +1,21 @@
 """Cohorts kept as a BIDS folder."""
 
 import json
-from dataclasses import dataclass
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import mne_bids
-import pandas as pd
 
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source, Span
-from pdeeg.data.dataset import Dataset, match
-from pdeeg.data.paths import existing
+from pdeeg.data.dataset import Dataset
+from pdeeg.data.paths import existing, locate
 from pdeeg.data.readers import SUFFIXES
-from pdeeg.data.spreadsheet import read_table
+from pdeeg.data.spreadsheet import as_number, read_table
+from pdeeg.data.text import fold, match, person, read_text
 
 
 @dataclass(kw_only=True)
@@ -39,8 +42,8 @@ class BidsDataset(Dataset):
 
     def discover(self) -> tuple[list[Source], list[Notice]]:
         root = existing(self.root, "data.root")
-        paths = mne_bids.find_matching_paths(root, datatypes="eeg", suffixes="eeg", ignore_nosub=True)
-        paths = sorted((path for path in paths if (path.extension or "").lower() in SUFFIXES), key=str)
+        files = {str(_entities(file)): file for file in _recordings(root)}
+        paths = [_entities(file) for file in files.values()]
         if not paths:
             held = listing(sorted(child.name for child in root.iterdir()), most=20) if root.is_dir() else "no folders"
             raise InputError(
@@ -50,9 +53,14 @@ class BidsDataset(Dataset):
         paths = _choose(_choose(paths, "task", self.task), "session", self.session)
         if len(tasks := sorted({path.task or "" for path in paths})) > 1:
             raise InputError(f"{root} has several tasks. Set data.task to one of: {listing(tasks)}.")
-        people = _participants(root)
-        self._check_participants(root / "participants.tsv", list(people), sorted({f"sub-{p.subject}" for p in paths}))
-        return [_source(path, people.get(f"sub-{path.subject}", {})) for path in paths], _notices(root)
+        recorded = sorted({f"sub-{path.subject}" for path in paths})
+        spellings = Counter(map(person, recorded))
+        if twice := [name for name in recorded if spellings[person(name)] > 1]:
+            raise InputError(f"{root} has ids that differ only in letter case: {listing(twice)}. Give each person one.")
+        people = _participants(root, recorded)
+        self._check_participants(root / "participants.tsv", list(people), recorded)
+        sources = [replace(_source(p, people.get(f"sub-{p.subject}", {})), path=files[str(p)]) for p in paths]
+        return sources, _notices(root) + _unmatched(list(people), recorded)
 
     def _check_participants(self, path: Path, listed: list[str], recorded: list[str]) -> None:
         if set(listed) & set(recorded) or match(self.label or "", ("session", "condition")):
@@ -67,15 +75,30 @@ class BidsDataset(Dataset):
         )
 
     def events(self, source: Source) -> tuple[Span, ...]:
-        path = _sidecar(mne_bids.get_bids_path_from_fname(source.path, check=False), "events", ".tsv")
+        path = _sidecar(_entities(source.path), "events", ".tsv")
         if path is None:
             return super().events(source)
-        table = read_table(path)
+        table = read_table(path, ["onset"]).rename(columns=fold)
         if missing := {"onset", "duration", "trial_type"} - set(table):
             raise InputError(f"{path} lacks {listing(sorted(missing))}; it has: {listing(table)}. Add the column.")
-        onsets, durations = (pd.to_numeric(table[column], errors="coerce") for column in ("onset", "duration"))
+        onsets, durations = (map(as_number, table[column]) for column in ("onset", "duration"))
         rows = zip(onsets, durations, table["trial_type"], strict=True)
-        return tuple(Span(onset, length, name) for onset, length, name in rows if length > 0 and pd.notna(onset))
+        return tuple(Span(onset, length, name) for onset, length, name in rows if length > 0 and not math.isnan(onset))
+
+
+def _recordings(root: Path) -> list[Path]:
+    files = (file for pattern in ("sub-*/*/sub-*", "sub-*/ses-*/*/sub-*") for file in root.glob(pattern))
+    eeg = (file for file in files if file.parent.name.lower() == "eeg" and file.stem.lower().endswith("_eeg"))
+    return sorted((file for file in eeg if file.suffix.lower() in SUFFIXES), key=str)
+
+
+def _entities(file: Path) -> mne_bids.BIDSPath:
+    """Parse a recording's name, whose ending may be in any letter case."""
+    usual = file.parent.with_name("eeg") / f"{file.stem.rpartition('_')[0]}_eeg{file.suffix.lower()}"
+    try:
+        return mne_bids.get_bids_path_from_fname(usual, check=False)
+    except (KeyError, ValueError) as error:
+        raise InputError(f"{file} has no BIDS name ({error}). Rename it, or list the files with data=table.") from error
 
 
 def _choose(paths: list[mne_bids.BIDSPath], entity: str, wanted: str | None) -> list[mne_bids.BIDSPath]:
@@ -88,18 +111,34 @@ def _choose(paths: list[mne_bids.BIDSPath], entity: str, wanted: str | None) -> 
     return [path for path in paths if getattr(path, entity) == found]
 
 
-def _participants(root: Path) -> dict[str, dict[str, str]]:
-    path = root / "participants.tsv"
+def _participants(root: Path, recorded: Sequence[str] = ()) -> dict[str, dict[str, str]]:
+    """Return each person's row, under their id as the folders in ``recorded`` spell it."""
+    path = locate(root, "participants.tsv")
     if not path.exists():
         return {}
-    table = read_table(path)
+    table = read_table(path, ["participant_id"])
     if (column := match("participant_id", table)) is None:
         raise InputError(f"{path} has no column participant_id; it has: {listing(table)}. Rename the column of ids.")
-    table[column] = "sub-" + table[column].str.removeprefix("sub-")
-    table = table.drop_duplicates()
-    if len(twice := table[column][table[column].duplicated()]):
-        raise InputError(f"{path} has differing rows for {listing(twice)}. Keep one row per person.")
-    return table.set_index(column).to_dict("index")
+    names = {person(name): name for name in recorded}
+    people: dict[str, dict[str, str]] = {}
+    for row in table.to_dict("records"):
+        if not (written := row.pop(column)):
+            continue
+        subject = f"sub-{written[4:] if written.lower().startswith('sub-') else written}"
+        subject = names.setdefault(person(subject), subject)
+        if list(map(fold, people.setdefault(subject, row).values())) != list(map(fold, row.values())):
+            raise InputError(f"{path} has differing rows for {subject}. Keep one row per person.")
+    return people
+
+
+def _unmatched(listed: list[str], recorded: list[str]) -> list[Notice]:
+    """Report both sides, which shows at a glance where a spreadsheet has made ``1`` of ``001``."""
+    parts = []
+    if absent := sorted(set(listed) - set(recorded)):
+        parts.append(f"In participants.tsv, but with no recording to use: {listing(absent)}.")
+    if listed and (unlisted := sorted(set(recorded) - set(listed))):
+        parts.append(f"With a recording, but no row in participants.tsv: {listing(unlisted)}.")
+    return [Notice("excluded_recording", " ".join(parts))] if parts else []
 
 
 def _sidecar(path: mne_bids.BIDSPath, suffix: str, extension: str) -> Path | None:
@@ -125,7 +164,7 @@ def _declared_channels(path: Path | None) -> tuple[tuple[str, ...], tuple[str, .
     """Return the channels that ``channels.tsv`` calls something other than EEG, and those it calls bad."""
     if path is None:
         return (), ()
-    table = read_table(path).reindex(columns=["name", "type", "status"], fill_value="")
+    table = read_table(path, ["name"]).rename(columns=fold).reindex(columns=["name", "type", "status"], fill_value="")
     other = ~table["type"].str.upper().isin(["EEG", ""])
     return tuple(table["name"][other]), tuple(table["name"][table["status"].str.lower() == "bad"])
 
@@ -145,7 +184,8 @@ def _notices(root: Path) -> list[Notice]:
 def _json_field(path: Path | None, name: str) -> object:
     if path is None or not path.exists():
         return None
+    text = read_text(path)
     try:
-        return json.loads(path.read_bytes()).get(name)
-    except (ValueError, AttributeError) as error:
+        return json.loads(text).get(name)
+    except (ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{path} is not a JSON object ({error}). Mend or remove it.") from error

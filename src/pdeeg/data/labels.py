@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source
-from pdeeg.data.spreadsheet import as_number
+from pdeeg.data.spreadsheet import as_number, may_be_thousands
 from pdeeg.data.text import fold, match
 
 # On a command line, true and false reach us as booleans.
@@ -83,7 +83,7 @@ def split(
 ) -> tuple[list[Source], list[Notice]]:
     """Turn scores into the two classes named by `sides`. What is no number is reported and gets no class."""
     scores = {value: as_number(value) for source in sources for value in sorted(source.labels)}
-    if unsure := [value for value in scores if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", value)]:
+    if unsure := [value for value in scores if may_be_thousands(value)]:
         raise InputError(
             f"{label} has {listing(unsure, most=5)}, where the comma may mark decimals or thousands. "
             "Write them with a decimal point and no thousands separator."
@@ -91,7 +91,8 @@ def split(
     numbers = {value: score for value, score in scores.items() if not math.isnan(score)}
     if not numbers:
         raise InputError(f"data.threshold needs numbers, and {label} has: {listing(scores, most=10)}. Unset it.")
-    if not (least := min(numbers.values())) < threshold <= (most := max(numbers.values())):
+    least, most = min(numbers.values()), max(numbers.values())
+    if not least < threshold <= most:
         raise InputError(
             f"data.threshold={threshold:g} leaves a class with nobody: {label} runs from {least:g} to {most:g}. "
             "Choose a threshold between them."

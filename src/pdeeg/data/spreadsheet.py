@@ -1,35 +1,124 @@
 """Tables that people keep, read as text."""
 
+import csv
 import math
 import re
-import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
+from pdeeg.data.cells import MOST_CELLS, Row, delimited, sheets
+from pdeeg.data.text import decode, fold, read_bytes
 
-_MISSING = ("n/a", "N/A", "NA", "NaN", "nan")
+_MISSING = {"n/a", "n.a.", "na", "nan", "null", "#n/a", "#null!", "#value!", "#ref!", "#div/0!", "#name?", "#num!"}
+_SEPARATORS = "\t;,|"
+_HEAD = 50  # The header is among this many rows.
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """Read a CSV or TSV file. Every cell is text, so ``007`` stays ``007``; a missing value is empty."""
-    try:
-        separator = "\t" if path.suffix.lower() == ".tsv" else ","
-        # Given rows longer than the header, pandas would shift every column, or drop cells with only a warning.
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            table = pd.read_csv(
-                path, sep=separator, dtype=object, keep_default_na=False, encoding="utf-8-sig", index_col=False
-            )
-    except pd.errors.ParserWarning as error:
-        raise InputError(f"{path} has a row with more cells than its header. Name every column.") from error
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read as a table ({error}). Save it as CSV or TSV in UTF-8.") from error
-    return table.rename(columns=str.strip).fillna("").map(str.strip).replace(list(_MISSING), "")
+def read_table(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
+    """Read a CSV, TSV or xlsx file. Every cell is text, so ``007`` stays ``007``; a missing value is empty.
+
+    Parameters
+    ----------
+    expect
+        Columns that it should have. They tell the header from a title, and the right sheet from the others.
+    """
+    return read_numbered(path, expect).reset_index(drop=True)
+
+
+def read_numbered(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
+    """Do what `read_table` does, with the row numbers that the user sees as the index."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is an old or a password-protected Excel file. Save it as plain .xlsx or as CSV.")
+    if workbook := data.startswith(b"PK\x03\x04"):
+        rows = _sheet(sheets(data, path), expect, path)
+    else:
+        rows = _text_rows(decode(data, path), expect, path)
+    if not rows:
+        raise InputError(f"{path} cannot be read as a table: it is empty. Add a header and rows.")
+    (_, header), *body = rows[_header(rows, expect) :]
+    body = [(number, cells) for number, cells in body if cells != header]  # Joined exports repeat their header.
+    if not workbook:
+        _check_widths(header, body, path)
+    if len(header) * len(body) > MOST_CELLS:
+        raise InputError(f"{path} is past the limit of {MOST_CELLS:,} cells. Keep only the columns that you need.")
+    columns: dict[str, list[str]] = {}
+    names: dict[str, str] = {}
+    for place, name in enumerate(header):
+        if name:
+            values = _column([cells[place] if place < len(cells) else "" for _, cells in body])
+            if columns.setdefault(names.setdefault(fold(name), name), values) != values:
+                raise InputError(f"{path} has two columns named {name!r} that differ. Rename or delete one.")
+    return pd.DataFrame(columns, index=[number for number, _ in body], dtype=object)
 
 
 def as_number(text: str) -> float:
     """Read a number with a decimal point or a decimal comma. What is missing or not a number is NaN."""
     plain = text.strip().replace(",", ".").replace("\u2212", "-")
-    number = float(plain) if re.fullmatch(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", plain) else math.nan
+    number = float(plain) if _NUMBER.fullmatch(plain) else math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def may_be_thousands(text: str) -> bool:
+    """Tell whether a number, such as ``1,200``, has a comma that can be read two ways."""
+    return re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text) is not None
+
+
+def _text_rows(text: str, expect: Sequence[str], path: Path) -> list[Row]:
+    if stated := re.match(r'"?sep=([^\n"])"?[\t;, ]*(?=\n)', text, re.IGNORECASE):
+        return delimited(text[stated.end() :], stated[1], path)
+    lines = [line[:100_000] for line in text.lstrip().split("\n", _HEAD)[:_HEAD]]
+
+    def fit(separator: str) -> tuple[bool, bool, int]:
+        rows = [(0, next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])) for line in lines]
+        widths = [len(cells) for _, cells in rows if len(cells) > 1]
+        usual = separator == "\t" and path.suffix.lower() == ".tsv" and bool(widths)
+        return _named(rows, expect) is not None, usual, max(map(widths.count, widths), default=0)
+
+    return delimited(text, max(_SEPARATORS, key=fit), path)
+
+
+def _sheet(book: dict[str, list[Row]], expect: Sequence[str], path: Path) -> list[Row]:
+    filled = {name: rows for name, rows in book.items() if rows}
+    fitting = [name for name, rows in filled.items() if _named(rows, expect) is not None]
+    if len(fitting) > 1:
+        raise InputError(f"{path} has such a table on several sheets: {listing(fitting)}. Join them, or keep one.")
+    return filled[fitting[0]] if fitting else next(iter(filled.values()), [])
+
+
+def _named(rows: list[Row], expect: Sequence[str]) -> int | None:
+    """Find the first row that has all the expected names."""
+    wanted = set(map(fold, expect))
+    places = (place for place, (_, cells) in enumerate(rows[:_HEAD]) if wanted <= set(map(fold, cells)))
+    return next(places, None) if wanted else None
+
+
+def _header(rows: list[Row], expect: Sequence[str]) -> int:
+    """Find the header by its names, or else as the first row that is not much narrower than the table."""
+    if (place := _named(rows, expect)) is not None:
+        return place
+    widths = [sum(map(bool, cells)) for _, cells in rows[:_HEAD]]
+    return next(place for place, width in enumerate(widths) if 2 * width > max(widths))
+
+
+def _check_widths(header: list[str], body: list[Row], path: Path) -> None:
+    for number, cells in body:
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"{path} has a row with more cells than its header (row {number}). "
+                "Name every column, and put quotes around a value that holds the separator."
+            )
+
+
+def _column(cells: list[str]) -> list[str]:
+    """Empty what is missing, unwrap Excel's ``="007"``, and turn decimal commas into points where that is sure."""
+    values = ["" if cell.lower() in _MISSING else cell for cell in cells]
+    values = [value[2:-1] if value.startswith('="') and value.endswith('"') else value for value in values]
+    commas = {value for value in values if "," in value and not math.isnan(as_number(value))}
+    if all(map(may_be_thousands, commas)):
+        return values
+    return [value.replace(",", ".") if value in commas else value for value in values]

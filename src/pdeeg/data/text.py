@@ -87,6 +87,11 @@ def fold(text: str) -> str:
     return tidy(text).casefold()
 
 
+def person(subject: str) -> str:
+    """Return what two spellings of one id have in common. Zeros count: ``007`` is not ``7``."""
+    return fold(subject).replace(" ", "")
+
+
 def match(name: str, available: Iterable[str]) -> str | None:
     """Find ``name`` among ``available``, forgiving letter case and stray spaces."""
     names = list(available)
