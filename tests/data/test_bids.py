@@ -72,7 +72,7 @@ def test_endings_in_capitals_are_found_with_their_sidecars(root):
 
 
 def test_participants_may_come_from_a_spreadsheet(root):
-    text = "Müller's study\r\nParticipant_ID;GROUP;age\r\nSUB-01 ;PD;61,5\r\n;;\r\n02;HC;62\r\n"
+    text = "Müller's study\r\nParticipant ID;GROUP;age\r\nSUB-01 ;PD;61,5\r\n;;\r\n02;HC;62\r\n"
     (root / "participants.tsv").write_bytes(text.encode("cp1252"))
     cohort = BidsDataset(root=str(root)).load()
     assert [(source.label, source.attributes["age"]) for source in cohort.sources] == [("PD", "61.5"), ("HC", "62")]

@@ -198,6 +198,12 @@ def test_a_missing_score_is_reported_and_in_no_class(table, typed, score):
     assert ["03" in notice.message for notice in cohort.notices] == [True]
 
 
+@pytest.mark.parametrize("spelling", ["hc", "HC.", "\uff28\uff23"])
+def test_another_spelling_is_no_new_class(table, typed, spelling):
+    table.write_bytes(table.read_bytes().replace(b"AD,on", f"{spelling},on".encode()).replace(b"AD", b"HC"))
+    assert typed("").classes == ("HC", "PD")
+
+
 def test_a_comma_that_may_mark_thousands_is_not_guessed(table, typed):
     table.write_text(table.read_text().replace(",63", ',"1,200"'))
     with pytest.raises(InputError, match=r"1,200.*decimals or thousands"):

@@ -101,6 +101,11 @@ def test_code_pages_are_recognised(file, text, encoding):
     assert read_text(file) == text
 
 
+def test_lines_in_two_encodings_keep_their_accents(file):
+    file.write_bytes("Köln\n".encode() + "Köln\n".encode("cp1252") + bytes(40))
+    assert read_text(file) == "Köln\nKöln\n"
+
+
 def test_a_workbook_reads_as_it_is_shown(file):
     rows = [
         ["Our study"],
@@ -128,6 +133,7 @@ def book_with(xml):
         (lambda: 'subject,file,site\n1,a,"\n2,b,"\n3,c,x\n', "Row 2 .* opens a quote"),
         (lambda: "subject,file,age,Age\n1,a,2,3\n", "two columns named 'Age'"),
         (lambda: "subject,file\n".encode("utf-16")[:-1], "cut short"),
+        (lambda: "subject,file\n1,a\0\n2,b\n", "not a text file"),
         (lambda: b"\xd0\xcf\x11\xe0", "old or a password-protected"),
         (lambda: workbook(pd=[NEEDED], hc=[NEEDED]), "several sheets: pd, hc"),
         (lambda: workbook(pd=[NEEDED])[:-100], "cannot be read as a workbook"),

@@ -51,6 +51,7 @@ def test_a_faulty_table_is_explained(load, text, message):
         (GOOD + ",,\n", "blank_row.csv"),
         (GOOD.replace(",", "\t"), "tabs.TSV"),
         ("Our study, 2024\n\n" + GOOD.replace(",", ";"), "title.csv"),
+        (GOOD.replace("b.edf", "\uff42.edf"), "full_width.csv"),
         (GOOD.upper(), "capitals.csv"),
         (GOOD + "007,eeg/a.edf,hc\n", "repeated.csv"),
     ],

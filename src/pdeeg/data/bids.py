@@ -14,7 +14,7 @@ from pdeeg.data.cohort import Source, Span
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.paths import existing, locate
 from pdeeg.data.readers import SUFFIXES
-from pdeeg.data.spreadsheet import as_number, read_table
+from pdeeg.data.spreadsheet import as_number, heading, read_table
 from pdeeg.data.text import fold, match, person, read_text
 
 
@@ -78,7 +78,7 @@ class BidsDataset(Dataset):
         path = _sidecar(_entities(source.path), "events", ".tsv")
         if path is None:
             return super().events(source)
-        table = read_table(path, ["onset"]).rename(columns=fold)
+        table = read_table(path, ["onset"]).rename(columns=heading)
         if missing := {"onset", "duration", "trial_type"} - set(table):
             raise InputError(f"{path} lacks {listing(sorted(missing))}; it has: {listing(table)}. Add the column.")
         onsets, durations = (map(as_number, table[column]) for column in ("onset", "duration"))
@@ -117,7 +117,7 @@ def _participants(root: Path, recorded: Sequence[str] = ()) -> dict[str, dict[st
     if not path.exists():
         return {}
     table = read_table(path, ["participant_id"])
-    if (column := match("participant_id", table)) is None:
+    if (column := next((name for name in table if heading(name) == "participant_id"), None)) is None:
         raise InputError(f"{path} has no column participant_id; it has: {listing(table)}. Rename the column of ids.")
     names = {person(name): name for name in recorded}
     people: dict[str, dict[str, str]] = {}
@@ -164,7 +164,9 @@ def _declared_channels(path: Path | None) -> tuple[tuple[str, ...], tuple[str, .
     """Return the channels that ``channels.tsv`` calls something other than EEG, and those it calls bad."""
     if path is None:
         return (), ()
-    table = read_table(path, ["name"]).rename(columns=fold).reindex(columns=["name", "type", "status"], fill_value="")
+    table = (
+        read_table(path, ["name"]).rename(columns=heading).reindex(columns=["name", "type", "status"], fill_value="")
+    )
     other = ~table["type"].str.upper().isin(["EEG", ""])
     return tuple(table["name"][other]), tuple(table["name"][table["status"].str.lower() == "bad"])
 

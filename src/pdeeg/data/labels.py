@@ -18,8 +18,8 @@ _CONTROL_NAMES = {"c", "cn", "con", "control", "controls", "ctl", "ctrl", "hc", 
 
 
 def key(value: object) -> str:
-    """Return what spellings of one value share: ``PD`` is ``pd``, and ``1.0`` is ``1``."""
-    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", fold(str(value)))
+    """Return what spellings of one value share: ``PD.`` is ``pd``, and ``1.0`` is ``1``."""
+    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", fold(str(value))).removesuffix(".")
 
 
 def left_out(people: Iterable[str], reason: str) -> list[Notice]:

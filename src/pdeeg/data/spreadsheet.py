@@ -58,9 +58,14 @@ def read_numbered(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
 
 def as_number(text: str) -> float:
     """Read a number with a decimal point or a decimal comma. What is missing or not a number is NaN."""
-    plain = text.strip().replace(",", ".").replace("\u2212", "-")
+    plain = fold(text).replace(",", ".").replace("\u2212", "-")
     number = float(plain) if _NUMBER.fullmatch(plain) else math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def heading(name: str) -> str:
+    """Return a column's name as BIDS would write it: ``Participant ID`` is ``participant_id``."""
+    return fold(name).replace(" ", "_")
 
 
 def may_be_thousands(text: str) -> bool:
@@ -92,8 +97,8 @@ def _sheet(book: dict[str, list[Row]], expect: Sequence[str], path: Path) -> lis
 
 def _named(rows: list[Row], expect: Sequence[str]) -> int | None:
     """Find the first row that has all the expected names."""
-    wanted = set(map(fold, expect))
-    places = (place for place, (_, cells) in enumerate(rows[:_HEAD]) if wanted <= set(map(fold, cells)))
+    wanted = set(map(heading, expect))
+    places = (place for place, (_, cells) in enumerate(rows[:_HEAD]) if wanted <= set(map(heading, cells)))
     return next(places, None) if wanted else None
 
 

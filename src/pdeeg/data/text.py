@@ -54,11 +54,9 @@ def decode(data: bytes, path: Path) -> str:
 
 def _wide(data: bytes) -> str | None:
     """Recognise unmarked UTF-16 by the zero byte beside each digit, separator and Latin letter."""
-    head = data[:4096]
-    if b"\0" not in head.rstrip(b"\0") and len(head) != 2:
-        return None
+    head = data[:4096].rstrip(b"\0") + b"\0"  # Padding says nothing.
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) <= 4 * min(even, odd):
+    if max(even, odd) <= max(4 * min(even, odd), len(head) / 16, 1):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
 
@@ -68,6 +66,11 @@ def _narrow(data: bytes) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         pass
+    # Lines joined from two files: reading all as one code page would garble the accents of the UTF-8 part.
+    mixed = data.decode("utf-8", "surrogateescape")
+    stray = len(data) - len(mixed.encode("utf-8", "ignore"))
+    if len(data) - len(mixed) >= stray:
+        return mixed.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
     # A detector errs on a few accents, which are nearly always Western. Other scripts show as runs of high bytes.
     if not re.search(rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         return data.decode("cp1252")
@@ -84,7 +87,7 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """Return what two spellings of one name have in common."""
-    return tidy(text).casefold()
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def person(subject: str) -> str:
