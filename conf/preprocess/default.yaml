@@ -11,3 +11,5 @@ window: 4.0 # seconds
 overlap: 0.0 # share of a window that the next one repeats
 reject: 500.0 # drop a window in which a channel swings more than this (microvolts, peak to peak); null: keep it
 flat: 0.1 # drop a window in which a channel swings less than this (microvolts)
+repair: true # rebuild channels that are flat, clipped or too large throughout from their neighbours
+ica: false # take out eye and muscle components, found in each recording by ICA

@@ -1,6 +1,7 @@
 """The ``key=value`` words of a command line."""
 
 import itertools
+import json
 import re
 from collections.abc import Sequence
 
@@ -42,6 +43,17 @@ def sweep(words: Sequence[str]) -> list[list[str]]:
             [f"{override.get_key_element()}={v}" for v in override.sweep_string_iterator()] if swept else [word]
         )
     return [list(combination) for combination in itertools.product(*options)]
+
+
+def setting(key: str, value: object) -> str:
+    """Write a word that `parse` reads back as this value, whatever characters it holds."""
+    return f"{key}={_written(value)}"
+
+
+def _written(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_written, value))}]"
+    return _quoted(value) if isinstance(value, str) else json.dumps(value)
 
 
 def _quoted(text: str) -> str:

@@ -1,6 +1,5 @@
 """The stages of ``dvc repro``. DVC cannot compose configs, so each stage depends on the one that it resolves to."""
 
-import json
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +11,7 @@ from omegaconf import OmegaConf
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import atomic, read_stamped, remove, write_json, write_text
 from pdeeg.config.compose import Config, compose
+from pdeeg.config.overrides import setting
 
 PARAMS = Path("params.yaml")
 ROOT = Path("pipeline")
@@ -67,7 +67,7 @@ def metrics(name: str) -> None:
 def _words(key: str, value: Any) -> list[str]:
     """Say a part of ``params.yaml`` as the command line would."""
     if not isinstance(value, Mapping):
-        return [f"{key}={json.dumps(value, ensure_ascii=False)}"]
+        return [setting(key, value)]
     return [word for name, item in value.items() for word in _words(key if name == "use" else f"{key}.{name}", item)]
 
 

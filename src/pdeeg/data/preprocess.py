@@ -7,7 +7,7 @@ from typing import Literal
 
 from pdeeg.base.bounds import NonNegative, Positive, Share
 from pdeeg.base.errors import InputError, listing
-from pdeeg.data.channels import standard_name
+from pdeeg.data.channels import has_position, standard_name
 from pdeeg.data.readers import EegFile
 
 # With fewer electrodes, their mean is no estimate of the head's and mixes the channels instead.
@@ -28,6 +28,8 @@ class Cleaning:
     overlap: float
     reject: float | None
     flat: float
+    repair: bool = True
+    ica: bool = False
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -55,10 +57,12 @@ class Preprocess:
     overlap: Share = 0.0
     reject: Positive | None = 500.0
     flat: NonNegative = 0.1
+    repair: bool = True
+    ica: bool = False
 
     def resolve(self, files: Sequence[EegFile]) -> Cleaning:
         """Fill in what depends on the cohort. Only headers are read: no signal and no label."""
-        shared = _shared_channels(files)
+        shared = shared_channels(files)
         slowest = min(files, key=lambda file: file.sfreq)
         sfreq = self.sfreq or min(slowest.sfreq, self.max_sfreq)
         nyquist = min(sfreq, slowest.sfreq) / 2
@@ -75,7 +79,7 @@ class Preprocess:
             channels = tuple(name for name in channels if name not in reference)
         if not channels:
             raise InputError(f"No channel is left beside the reference. Choose others from: {listing(shared)}.")
-        return Cleaning(
+        cleaning = Cleaning(
             channels,
             reference,
             sfreq,
@@ -86,7 +90,15 @@ class Preprocess:
             self.overlap,
             self.reject,
             self.flat,
+            self.repair,
+            self.ica,
         )
+        if self.ica and (len(cleaning.inputs) < CHANNELS_FOR_AVERAGE or not all(map(has_position, cleaning.inputs))):
+            raise InputError(
+                f"preprocess.ica needs {CHANNELS_FOR_AVERAGE} or more channels, all with standard names, and has: "
+                f"{listing(cleaning.inputs)}. Choose other channels, or set preprocess.ica=false."
+            )
+        return cleaning
 
     def _reference(self, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:
         if self.reference == "average" or (self.reference == "auto" and len(shared) >= CHANNELS_FOR_AVERAGE):
@@ -96,7 +108,7 @@ class Preprocess:
         return _find(self.reference, "reference", files, shared)
 
 
-def _shared_channels(files: Sequence[EegFile]) -> tuple[str, ...]:
+def shared_channels(files: Sequence[EegFile]) -> tuple[str, ...]:
     counts = Counter(name for file in files for name in file.channels)
     if shared := tuple(sorted(name for name, count in counts.items() if count == len(files))):
         return shared

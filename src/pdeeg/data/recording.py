@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import mne
 import numpy as np
@@ -10,13 +11,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.data.channels import has_position, montage, standard_name
+from pdeeg.data.channels import standard_name
 from pdeeg.data.cohort import Source, Span
-from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE, Cleaning
+from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.readers import EegFile
+from pdeeg.data.repair import Repair, plan_repair
 from pdeeg.data.resample import resample
 
-VERSION = 2  # Raise it when a change here alters the signal: it is part of every cache key.
+VERSION = 3  # Raise it when a change here alters the signal: it is part of every cache key.
 _PIECE_SAMPLES = 4_000_000
 
 
@@ -41,6 +43,10 @@ class Recording:
             )
         self.bad_channels = tuple(name for name in map(standard_name, source.bad_channels) if name in cleaning.inputs)
         self.tally: Counter[str] = Counter()
+
+    @cached_property
+    def repair(self) -> Repair:
+        return plan_repair(self.file, [span for span, _ in self.spans()], self.bad_channels, self.cleaning)
 
     def spans(self) -> Iterator[tuple[Span, Span]]:
         """Yield each usable part with the unbroken stretch that it lies in."""
@@ -81,8 +87,11 @@ class Recording:
         margin = max(4.0, 4 / cleaning.l_freq if cleaning.l_freq else 0.0)  # Longer than half of any filter below.
         start = round(max(stretch.onset, onset - margin) * rate)
         stop = round(min(stretch.end, onset + n_times / cleaning.sfreq + margin) * rate)
-        signal = self._interpolate(self.file.read(cleaning.inputs, start, stop))
+        signal = self.file.read(cleaning.inputs, start, stop)
+        signal[self.repair.bad] = 0.0 if self.repair.rebuilt else np.nan
         lost = _fill_lost_samples(signal)
+        if self.repair.matrix is not None:
+            signal = self.repair.matrix @ signal
         if cleaning.reference:
             signal -= signal[[cleaning.inputs.index(name) for name in cleaning.reference]].mean(axis=0)
         unfiltered = signal[: len(cleaning.channels)]
@@ -109,20 +118,6 @@ class Recording:
         # A low-pass filter rolls off over a further quarter of its edge frequency.
         top = min(1.25 * self.cleaning.highest_freq, min(self.cleaning.sfreq, self.file.sfreq) / 2 - 2)
         return sorted({float(f) for base in ([stated] if stated else [50, 60]) for f in np.arange(base, top, base)})
-
-    def _interpolate(self, signal: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Rebuild bad channels from their neighbours. Where that cannot be done they are lost."""
-        if not self.bad_channels:
-            return signal
-        names = self.cleaning.inputs
-        bad = [names.index(name) for name in self.bad_channels]
-        if len(names) - len(bad) < CHANNELS_FOR_AVERAGE or not all(map(has_position, names)):
-            signal[bad] = np.nan
-            return signal
-        signal[bad] = 0.0
-        raw = mne.io.RawArray(signal, mne.create_info(list(names), self.file.sfreq, "eeg"), verbose="error")
-        raw.set_montage(montage(), verbose="error").info["bads"] = list(self.bad_channels)
-        return raw.interpolate_bads(origin=(0.0, 0.0, 0.04), verbose="error").get_data()
 
     def _good(
         self, data: NDArray[np.float64], onsets: NDArray[np.float64], raw_swing: NDArray[np.float64]

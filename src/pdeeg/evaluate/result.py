@@ -11,9 +11,10 @@ from pdeeg import __version__
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import read_stamped, write_json, write_text
 from pdeeg.base.tables import read_csv, write_csv
+from pdeeg.data.quality import FINDINGS
 
 FORMAT = 1
-_TEXT = ("subject", "label", "recording", "session", "site", "channel", "condition", "stage")
+_TEXT = ("subject", "label", "recording", "session", "site", "channel", "condition", "stage", *FINDINGS)
 _TABLES = {
     "predictions": "predictions.csv",
     "windows": "windows.csv.gz",
@@ -82,7 +83,7 @@ class RunResult:
     history
         One row per fold and epoch: fold, epoch, train_loss and whatever else the model recorded. May be empty.
     quality
-        One row per recording: subject, recording, windows ``kept``, and a column per reason to drop one.
+        One row per recording, as `pdeeg.data.quality.quality_table` gives it.
     """
 
     info: RunInfo

@@ -8,6 +8,8 @@ import yaml
 
 from pdeeg.base.console import duration_text
 from pdeeg.base.errors import Notice, listing
+from pdeeg.data.quality import FINDINGS
+from pdeeg.data.quality import dropped as dropped_windows
 from pdeeg.evaluate.result import RunResult
 from pdeeg.report.page import Card, Page, Section
 from pdeeg.report.plots import write_plots
@@ -96,8 +98,11 @@ def _quality(section: Section, result: RunResult) -> None:
     quality = result.quality
     if quality.empty:
         return
-    reasons = quality.drop(columns=["subject", "recording", "kept"]).fillna(0).astype(int)
-    reasons = reasons.loc[:, reasons.any()]
+    findings = quality.reindex(columns=FINDINGS, fill_value="") != ""
+    if findings.any(axis=None):
+        mended = quality.loc[findings.any(axis=1), ["subject", "recording", *findings.columns[findings.any()]]]
+        section.table(mended.rename(columns=str.capitalize), "Faulty channels, ICA components removed, odd amplitudes")
+    reasons = dropped_windows(quality)
     kept, dropped = quality["kept"], reasons.sum(axis=1)
     if not dropped.any():
         section.text(f"All {kept.sum():,} windows of the {len(quality):,} recordings were kept.")

@@ -1,7 +1,9 @@
 """A run's result in the terminal."""
 
+import sys
 from pathlib import Path
 
+import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -9,6 +11,25 @@ from rich.table import Table
 from pdeeg.evaluate.result import RunResult
 from pdeeg.report.text import interval, number
 from pdeeg.report.wording import HEADLINE, METRIC_NAMES, marks, task
+
+
+def stdout() -> Console:
+    """Return a console on which text stays text. Into a file or a pipe, it does not squeeze tables."""
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 200)
+
+
+def print_table(rows: pd.DataFrame, title: str) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name in rows:
+        table.add_column(str(name), overflow="fold")
+    for row in rows.itertuples(index=False):
+        table.add_row(*(_cell(value) for value in row))
+    stdout().print(f"\n{title}", style="bold", soft_wrap=True)
+    stdout().print(table)
+
+
+def _cell(value: object) -> str:
+    return "" if pd.isna(value) else f"{value:.3g}" if isinstance(value, float) else str(value)
 
 
 def print_summary(result: RunResult, folder: Path) -> None:
@@ -19,7 +40,7 @@ def print_summary(result: RunResult, folder: Path) -> None:
         scores = number(subject.get(key)), interval(subject.get(f"{key}_ci")), number(window.get(key))
         table.add_row(METRIC_NAMES[key], *scores)
 
-    out = Console(markup=False, highlight=False, emoji=False)
+    out = stdout()
     cautions = "".join(f" [{mark.lower()}]" for mark in marks(info))
     out.print(f"\n{info.model} on {info.data}: {task(result)}, {info.cv}{cautions}", style="bold", soft_wrap=True)
     out.print(table)

@@ -1,6 +1,6 @@
 """An experiment as typed objects: what a config comes to."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +8,7 @@ from pdeeg.base.bounds import Whole
 from pdeeg.base.parallel import Compute
 from pdeeg.data.cohort import Cohort
 from pdeeg.data.dataset import Dataset
+from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
 from pdeeg.data.preprocess import Cleaning, Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.evaluate.splits import Splitter, SubjectKFold
@@ -27,7 +28,11 @@ class Inputs:
 
     @cached_property
     def cohort(self) -> Cohort:
-        return self.data.load()
+        cohort = self.data.load()
+        duplicates = duplicate_notices(cohort.sources)
+        if not self.data.allow_duplicates:
+            refuse_duplicates(duplicates)
+        return replace(cohort, notices=(*cohort.notices, *duplicates))
 
     @cached_property
     def cleaning(self) -> Cleaning:

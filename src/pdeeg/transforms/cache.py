@@ -21,6 +21,7 @@ from pdeeg.base.errors import InputError
 from pdeeg.base.files import PARTIAL, atomic, digest, file_digest, remove, write_json
 from pdeeg.base.workspace import workspace
 from pdeeg.data import recording as cleaned
+from pdeeg.data.quality import Quality
 from pdeeg.data.recording import Recording
 from pdeeg.transforms.base import Block, Transform
 
@@ -35,7 +36,7 @@ class Entry:
     folder: Path
     arrays: dict[str, dict[str, Any]]
     n_items: int
-    tally: dict[str, int]
+    quality: Quality
 
     @classmethod
     def open(cls, folder: Path) -> "Entry | None":
@@ -43,7 +44,7 @@ class Entry:
         try:
             about = json.loads((folder / "entry.json").read_bytes())
             if about["format"] == FORMAT and all(_crc(folder / name) == crc for name, crc in about["crc32"].items()):
-                entry = cls(folder, about["arrays"], about["n_items"], about["tally"])
+                entry = cls(folder, about["arrays"], about["n_items"], Quality(**about["quality"]))
                 return entry if entry._describes_its_files() else None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             pass
@@ -100,9 +101,10 @@ class FeatureCache:
                 remove(abandoned)
             with atomic(self.root / key, folder=True) as draft:
                 about = _write(draft, _checked(recording, transform), transform.dtype)
-                about |= {"transform": type(transform).__name__, "tally": dict(recording.tally)}
+                quality = Quality(dict(recording.tally), recording.repair.findings)
+                about |= {"transform": type(transform).__name__, "quality": asdict(quality)}
                 write_json(draft / "entry.json", about)
-        return Entry(self.root / key, about["arrays"], about["n_items"], about["tally"])
+        return Entry(self.root / key, about["arrays"], about["n_items"], Quality(**about["quality"]))
 
 
 def signal_key(recording: Recording) -> str:

@@ -1,6 +1,5 @@
 """From a cohort to its features, computing only what the cache lacks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pdeeg.base.console import progress, say
-from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest
 from pdeeg.base.parallel import Compute
 from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.preprocess import Cleaning
+from pdeeg.data.quality import WINDOW_FIX, quality_notices, quality_table, why_empty
 from pdeeg.data.recording import Recording
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.cache import Entry, FeatureCache, entry_key, signal_key
@@ -26,7 +26,7 @@ class Extraction:
     Attributes
     ----------
     quality
-        One row per recording: subject, recording, the windows kept, and a column for each reason to drop one.
+        One row per recording, as `pdeeg.data.quality.quality_table` gives it.
     fingerprint
         Names the signals, the people and their labels. It is the same for every transform and on every machine.
     """
@@ -64,11 +64,12 @@ def extract(
             bar.update(done)
 
     entries = tuple(found[key] for key in keys)
-    names = _recording_names(sources)
-    quality = pd.DataFrame([{"kept": 0} | entry.tally for entry in entries]).fillna(0).astype(int)
-    quality.insert(0, "recording", names)
-    quality.insert(0, "subject", [source.subject for source in sources])
-    notices = _losses(quality, entries, cleaning) + _duplicates(quality, signals)
+    quality = quality_table(sources, [entry.quality for entry in entries])
+    empty = [not entry.n_items for entry in entries]
+    if all(empty):
+        odd = "".join(f" {notice.message}" for notice in quality_notices(quality, [False] * len(empty))[:1])
+        raise InputError(f"No recording has a usable window ({why_empty(quality)}).{odd} {WINDOW_FIX}")
+    names, notices = quality["recording"], tuple(quality_notices(quality, empty))
     tables = [_table(*parts) for parts in zip(sources, names, entries, strict=True) if parts[2].n_items]
     places = np.concatenate(
         [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]
@@ -83,47 +84,8 @@ def _fill(cache: FeatureCache, cleaning: Cleaning, transform: Transform, job: tu
     return cache.fill(key, Recording(source, cleaning), transform)
 
 
-def _recording_names(sources: Sequence[Source]) -> list[str]:
-    """Return file names, numbered where several recordings have the same one."""
-    names = pd.Series([source.path.name for source in sources])
-    numbered = names + " #" + (names.groupby(names).cumcount() + 1).astype(str)
-    return names.where(~names.duplicated(keep=False), numbered).tolist()
-
-
 def _table(source: Source, name: str, entry: Entry) -> pd.DataFrame:
     items = entry.items()
     label = source.label or items["condition"]
     who = {"subject": source.subject, "label": label, "recording": name, "session": source.session, "site": source.site}
     return pd.concat([pd.DataFrame(who, index=items.index), items], axis=1)
-
-
-def _duplicates(quality: pd.DataFrame, signals: Sequence[str]) -> tuple[Notice, ...]:
-    """The guard of a split goes by name, so it cannot see one recording filed under two people."""
-    shared = [
-        " = ".join(copies["recording"] + " (" + copies["subject"] + ")")
-        for _, copies in quality.groupby(np.array(signals), sort=False)
-        if copies["subject"].nunique() > 1
-    ]
-    if not shared:
-        return ()
-    message = (
-        f"Different people have the same recording: {listing(shared, most=10)}. A model may be tested on what it "
-        "was trained on. Take the copies out, or give them one subject."
-    )
-    return (Notice("duplicate_recording", message),)
-
-
-def _losses(quality: pd.DataFrame, entries: Sequence[Entry], cleaning: Cleaning) -> tuple[Notice, ...]:
-    empty = quality[[entry.n_items == 0 for entry in entries]]
-    if empty.empty:
-        return ()
-    dropped = empty.drop(columns=["subject", "recording", "kept"]).sum()
-    cause = listing(f"{count} {reason}" for reason, count in dropped.items() if count) if dropped.any() else None
-    cause = f"windows dropped: {cause}" if cause else f"too short for this transform and {cleaning.window:g} s windows"
-    fix = "Check the files' units, or change preprocess.window, preprocess.reject or preprocess.flat."
-    if len(empty) == len(quality):
-        raise InputError(f"No recording has a usable window ({cause}). {fix}")
-    message = (
-        f"{len(empty)} recordings have no usable window ({cause}) and are left out: {listing(empty['recording'])}."
-    )
-    return (Notice("excluded_recording", f"{message} {fix}"),)
