@@ -22,8 +22,8 @@ _KINDS = {
     "breathing": r"resp|[a-z]*flow|air|nasal|oral|th[eo]r|tho\b|chest|abd|rip\b|snor|effort|can+ula|cpap|[a-z]*co2",
     "oximetry": r"s[ap]o2|osat|satur|ox|pleth|ppg|puls|heart|hr\b|ptt\b|pwa\b",
     "trigger": r"status|d?trig|sti(m|\d|\b)|mark|event|photic|annot|sync",
-    "movement": r"acc|gyr|activ|pos|body|[xyz]( axis)?$|elevation",
-    "auxiliary": r"exg|aux|misc|bip|dc ?\d|gsr|eda\b|erg\d|temp\b|light|audio|volume|voltage|batt",
+    "movement": r"acc|gyr|activ|pos(?!ter)|body|[xyz]( axis)?$|elevation",
+    "auxiliary": r"exg|aux|misc|bip ?\d|dc ?\d|gsr|eda\b|erg\d|temp\b|light|audio|volume|voltage|batt",
 }
 
 

@@ -149,7 +149,7 @@ def _n_records(path: Path, stated: str, offset: int, size: int) -> tuple[int, li
         raise Damaged("its records hold no samples")
     held, spare = divmod(path.stat().st_size - offset, size)
     n = count(stated, "number of records", least=-1)  # -1: the recorder never came back to fill it in.
-    if n not in (-1, held):
+    if n != -1 and (n != held or spare):  # Spare bytes may mean that the records are longer than they claim.
         raise wrong_size(path, offset + n * size)
     message = f"{path.name} ends in {spare:,} bytes that are not a whole record. They are ignored."
     return held, [Notice("partial_record", message)] if spare else []
@@ -171,6 +171,8 @@ def _runs(records: _Records, seconds: float, discontinuous: bool, sfreq: float) 
 
 
 def _start(head: bytes, origin: float) -> datetime | None:
+    if head[168:184] == b"01.01.8500.00.00":  # What writers put when they do not know.
+        return None
     full_year = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", head[88:168])
     try:
         day, month, year = map(int, re.findall(rb"\d+", head[168:176].replace(b"yy", b"00")))

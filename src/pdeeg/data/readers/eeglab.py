@@ -80,7 +80,10 @@ def _check_whole(path: Path) -> None:
     """Each variable of a MATLAB file begins with its length."""
     size, at = path.stat().st_size, 128
     with path.open("rb") as file:
-        order = {b"IM": "<", b"MI": ">"}.get(file.read(at)[126:])
+        head = file.read(at)
+        if head.startswith(b"MATLAB 7.3"):
+            raise Damaged("its HDF5 part is missing: it is truncated")
+        order = {b"IM": "<", b"MI": ">"}.get(head[126:])
         if order is None:
             raise Damaged("it does not begin with a MATLAB header")
         while at < size:
