@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pdeeg.base.errors import InputError
+from pdeeg.data import cells
 from pdeeg.data.spreadsheet import as_number, read_table
 from pdeeg.data.text import MOST_BYTES, read_text
 
@@ -120,6 +121,12 @@ def test_a_workbook_reads_as_it_is_shown(file):
     assert read(file, data).to_numpy().tolist() == expected
     assert read(file, edited(data, b'ref="A1:D6"', b'ref="A1:A1"')).to_numpy().tolist() == expected
     assert read(file, 'subject;file;age\n="007";a;61,5\nP08;b;62\n009;c;NA').to_numpy().tolist() == expected
+
+
+def test_the_text_of_all_cells_is_limited(file, monkeypatch):
+    monkeypatch.setattr(cells, "MOST_UNPACKED", 20)
+    with pytest.raises(InputError, match="20 characters"):
+        read(file, "subject,file\n" + "1,a\n" * 5)
 
 
 def book_with(xml):

@@ -127,8 +127,10 @@ def _shown(cell: Any) -> str:
 
 
 def _filled(rows: Iterable[Row], path: Path) -> list[Row]:
-    kept = []
+    kept, size = [], 0
     for number, cells in rows:
+        # A workbook stores a repeated text once, so its size does not bound that of its cells.
+        _within(size := size + sum(map(len, cells)), MOST_UNPACKED, "characters", path)
         if any(tidied := [tidy(cell) if cell else "" for cell in cells]):
             if any(tidied[MOST_COLUMNS:]):
                 _within(len(tidied), MOST_COLUMNS, "columns", path)

@@ -54,7 +54,7 @@ def decode(data: bytes, path: Path) -> str:
 
 def _wide(data: bytes) -> str | None:
     """Recognise unmarked UTF-16 by the zero byte beside each digit, separator and Latin letter."""
-    head = data[:4096].rstrip(b"\0") + b"\0"  # Padding says nothing.
+    head = data[:4096].rstrip(b"\0")  # Padding says nothing.
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) <= max(4 * min(even, odd), len(head) / 16, 1):
         return None
