@@ -80,7 +80,11 @@ def test_new_mexico_rests_a_minute_each_way_but_for_the_odd_ones(found):
         ("ds003490", {"label": "condition"}, {"eyes_closed": 75, "eyes_open": 75}),
         ("ds003490", {"medication": "off", "eyes": "closed"}, {"control": 25, "pd": 25}),
         ("ds002778", {"task": "medication"}, {"off": 15, "on": 15}),
-        ("ds004584", {"task": "cognition", "label": "moca", "threshold": 26}, {"low": 53, "high": 47}),
+        (
+            "ds004584",
+            {"task": "cognition", "label": "moca", "threshold": 26},
+            {"moca_below_26": 53, "moca_at_least_26": 47},
+        ),
     ],
 )
 def test_tasks_label_the_recordings(cohort, settings, counts, published):
