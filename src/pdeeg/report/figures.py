@@ -4,6 +4,7 @@ Each takes ``marks``, the cautions to print in it: see :func:`pdeeg.report.style
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def confusion_figure(counts: ArrayLike, classes: Sequence[str], title: str, mark
         axes = figure.subplots()
         axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
         for (row, column), share in np.ndenumerate(shares):
-            text = f"{round(counts[row, column], 1):.10g}\n({share:.0%})"
+            text = f"{counts[row, column].round(1):.10g}\n({share:.0%})"
             shade = "white" if share > 0.6 else INK
             axes.text(column, row, text, ha="center", va="center", color=shade, size=min(13, 48 / len(names)))
         axes.set_xticks(range(len(names)), names, **_slant(names))
@@ -100,6 +101,6 @@ def learning_figure(histories: Sequence[pd.DataFrame], marks: Sequence[str]) -> 
     return figure
 
 
-def _slant(names: Sequence[str]) -> dict[str, object]:
+def _slant(names: Sequence[str]) -> dict[str, Any]:
     crowded = len(names) * max(map(len, names)) > 36
     return {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}

@@ -122,7 +122,7 @@ def _encoded(image: Figure | bytes) -> str:
     return base64.b64encode(image if isinstance(image, bytes) else png(image)).decode("ascii")
 
 
-def _cell(value: object, digits: int) -> str:
+def _cell(value: Any, digits: int) -> str:
     if value is None or value is pd.NA:
         return UNDEFINED
     return number(value, digits) if pd.api.types.is_float(value) else str(value)

@@ -83,10 +83,11 @@ def _default(name: str, key: str) -> tuple[Path, FileLock]:
         path = work.parents[1]
         if not (path / "metrics.json").exists() and (lock := _lock(path)):
             return path, lock
-    for number in itertools.count(1):
+    numbers = itertools.count(1)
+    while True:
+        number = next(numbers)
         path = runs / (f"{date.today()}-{name}" + (f"-{number}" if number > 1 else ""))
         with suppress(FileExistsError):
             path.mkdir(parents=True)
             if lock := _lock(path):
-                break
-    return path, lock
+                return path, lock

@@ -16,8 +16,8 @@ from pdeeg.tracking import records
 from pdeeg.tracking.store import STORE_ERRORS, open_store, without_password
 
 # Not folds/ and windows.csv.gz, which are large and stay in the run's folder.
-_FILES = ("config.yaml", "run.json", "metrics.json", "predictions.csv", "folds.csv", "history.csv", "quality.csv")
-_FILES += ("report.html",)
+_FILES = ["config.yaml", "run.json", "metrics.json", "predictions.csv", "folds.csv", "history.csv", "quality.csv"]
+_FILES += ["report.html"]
 _FOLDERS = ("plots", "model")
 
 

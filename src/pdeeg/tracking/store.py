@@ -111,11 +111,11 @@ def _experiment(client: MlflowClient, artifacts: Path | None) -> Experiment:
     elif experiment is not None:
         return experiment
     try:
-        client.create_experiment(name, artifacts.as_uri() if artifacts else None, _KIND)
+        return client.get_experiment(client.create_experiment(name, artifacts.as_uri() if artifacts else None, _KIND))
     except MlflowException as error:
         if error.error_code != "RESOURCE_ALREADY_EXISTS":  # The lock does not reach other workspaces.
             raise
-    return client.get_experiment_by_name(name)
+    return _experiment(client, artifacts)
 
 
 def _follow_move(home: Path, old: str) -> None:
