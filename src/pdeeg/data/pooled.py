@@ -65,7 +65,7 @@ class PooledDataset(TaskDataset):
         for name, item in members:
             found, more = self._member(item)
             sources += [_prefixed(name, source) for source in found]
-            notices += more
+            notices += [replace(notice, message=f"{name}: {notice.message}") for notice in more]
         sources, more = self._select(sources)
         return sources, list(dict.fromkeys([*notices, *more, *self._strangers(sources)]))
 
