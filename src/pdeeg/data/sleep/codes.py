@@ -10,6 +10,7 @@ from typing import Any
 
 from pdeeg.base.errors import InputError, listing
 from pdeeg.data.sleep.hypnogram import STAGES
+from pdeeg.data.text import tidy
 
 UNSCORED = ""
 CONVENTIONS = {
@@ -67,16 +68,16 @@ class Scoring:
         return mapping
 
 
-def fold(text: str) -> str:
+def plain(text: str) -> str:
     """Drop letter case, accents and the choice of space, hyphen or underscore."""
-    letters = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    letters = "".join(char for char in unicodedata.normalize("NFKD", tidy(text)) if not unicodedata.combining(char))
     return " ".join(re.sub(r"[_-]", " ", letters.casefold()).split())
 
 
 def number(text: str) -> float | None:
     """Read a finite number, with a decimal point or comma."""
     try:
-        value = float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+        value = float(tidy(text).replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         return None
     return value if math.isfinite(value) else None
@@ -85,13 +86,13 @@ def number(text: str) -> float | None:
 @lru_cache(maxsize=1024)
 def code_of(label: str) -> str:
     """Spell a label one way: ``2``, ``02`` and ``2.0e+00`` are one code."""
-    return fold(label) if (value := number(label)) is None else f"{value + 0:g}"
+    return plain(label) if (value := number(label)) is None else f"{value + 0:g}"
 
 
 @lru_cache(maxsize=1024)
 def stage_of(label: str) -> str | None:
     """Return the stage that a label names, `UNSCORED`, or ``None``. A bare number names no stage."""
-    folded = fold(label)
+    folded = plain(label)
     name = " ".join(_FILLER.sub(" ", folded).split())
     if name != folded and name in ("0", "1", "2", "3", "4"):  # "Stage 4" is Rechtschaffen and Kales's.
         name = f"s{name}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from pdeeg.base.errors import InputError
 from pdeeg.data.sleep.clock import clock_seconds
-from pdeeg.data.sleep.codes import claims_a_stage, fold, number, stage_of
+from pdeeg.data.sleep.codes import claims_a_stage, number, plain, stage_of
 from pdeeg.data.sleep.scored import NoStagesError
 
 MAX_LINES = 500_000
@@ -39,7 +39,7 @@ class Column:
     @property
     def unit(self) -> float:
         """The seconds in the unit that the heading names."""
-        found = _UNIT.search(fold(self.name))
+        found = _UNIT.search(plain(self.name))
         return _SECONDS.get(found[1] or found[2], 1.0) if found else 1.0
 
 
@@ -111,7 +111,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _role(name: str) -> str:
-    bare = _UNIT.sub("", fold(name))
+    bare = _UNIT.sub("", plain(name))
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare)), "")
 
 

@@ -27,7 +27,7 @@ def read_hypnogram(path: Path | str, scoring: Scoring = _AS_STATED) -> Hypnogram
         path = path.with_suffix(".tsv")
     if path.suffix.lower() in SUFFIXES:
         return annotated_hypnogram(EegFile(path), scoring)
-    text, levels = _text(path), _levels(path)
+    text, levels = read_text(path, MAX_BYTES), _levels(path)
     try:
         scored = read_markup(text, scoring) if _is_xml(text) else read_tabular(text, scoring, levels)
         return scored.hypnogram(scoring, path.name)
@@ -51,7 +51,7 @@ def looks_like_hypnogram(path: Path | str) -> bool:
     if not path.is_file() or path.suffix.lower() in (*SUFFIXES, ".xlsx"):
         return False
     try:
-        text = _text(path)
+        text = read_text(path, MAX_BYTES)
         if _is_xml(text):
             return True
         names = {column.name.lower() for column in read_grid(text).columns}
@@ -64,16 +64,6 @@ def looks_like_hypnogram(path: Path | str) -> bool:
     except InputError as error:
         return not isinstance(error, NoStagesError)
     return True
-
-
-def _text(path: Path) -> str:
-    if not path.is_file():
-        raise InputError(f"There is no hypnogram at {path}. Check the path.")
-    if (size := path.stat().st_size) > MAX_BYTES:
-        raise InputError(
-            f"{path} has {size / 1e6:.0f} MB, and a hypnogram may have {MAX_BYTES / 1e6:.0f}. Export the stages alone."
-        )
-    return read_text(path)
 
 
 def _is_xml(text: str) -> bool:
@@ -91,7 +81,7 @@ def _levels(path: Path) -> dict[str, dict[str, str]]:
                 break
     levels: dict[str, dict[str, str]] = {}
     for sidecar in filter(Path.is_file, reversed(sidecars)):
-        text = _text(sidecar)
+        text = read_text(sidecar, MAX_BYTES)
         try:
             for name, about in json.loads(text).items():
                 if isinstance(about, dict) and "Levels" in about:

@@ -65,6 +65,9 @@ class Scored:
         if changed := [c for c in counts if given and self.codes.get(code_of(c), stages[c]) != stages[c]]:
             message = f"{name}: data.stage_codes overrides the file's own meaning of {listing(changed, most=12)}."
             notices.append(Notice("hypnogram_format", message))
+        if given == CONVENTIONS["rk"] and "4" in map(code_of, counts) and "REM" not in stages.values():
+            message = f"{name}: under data.stage_codes=rk, 4 is N3 and the night has no REM. If 4 is REM, use yasa."
+            notices.append(Notice("hypnogram_format", message))
         epochs = (Span(mark.onset, mark.duration, stage=stages[mark.condition] or UNSCORED) for mark in marks)
         return Hypnogram.of(epochs, self.clock, notices)
 

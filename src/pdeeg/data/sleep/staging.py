@@ -10,7 +10,7 @@ from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.readers import EegFile
 from pdeeg.data.sleep.automatic import stage_automatically
-from pdeeg.data.sleep.codes import Scoring, fold, stage_of
+from pdeeg.data.sleep.codes import Scoring, plain, stage_of
 from pdeeg.data.sleep.hypnogram import STAGES, Hypnogram
 from pdeeg.data.sleep.read import NoStagesError, annotated_hypnogram, read_hypnogram
 
@@ -64,7 +64,7 @@ def stage_names(stages: Sequence[str]) -> list[str]:
     """Spell stages as in `STAGES`. NREM is N1, N2 and N3."""
     names = set()
     for name in [stages] if isinstance(stages, str) else stages:
-        if fold(name) == "nrem":
+        if plain(name) == "nrem":
             names |= {"N1", "N2", "N3"}
         elif stage := stage_of(name):
             names.add(stage)

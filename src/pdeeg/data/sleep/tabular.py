@@ -8,7 +8,7 @@ from itertools import pairwise
 from pdeeg.base.errors import InputError, listing
 from pdeeg.data.cohort import Span
 from pdeeg.data.sleep.clock import clock_seconds, elapsed
-from pdeeg.data.sleep.codes import Scoring, code_of, fold, number, stage_of, stated_codes
+from pdeeg.data.sleep.codes import Scoring, code_of, number, plain, stage_of, stated_codes
 from pdeeg.data.sleep.grid import Column, Grid, read_grid
 from pdeeg.data.sleep.hypnogram import DAY
 from pdeeg.data.sleep.scored import NoStagesError, Scored, ask_for_codes
@@ -70,7 +70,7 @@ def _timed(grid: Grid, column: Column) -> Scored:
 
 def _duration(cell: str) -> str:
     """Write a missing duration as 0, and one given as hh:mm:ss in seconds."""
-    return "0" if fold(cell) in ("", "n/a", "na", "nan") else str(clock_seconds(cell) or cell)
+    return "0" if plain(cell) in ("", "n/a", "na", "nan") else str(clock_seconds(cell) or cell)
 
 
 def _numbers(column: Column, grid: Grid, is_clock: bool = False) -> list[float]:
@@ -110,19 +110,20 @@ def _stage_column(grid: Grid, scoring: Scoring, levels: Mapping[str, object], ha
     named = [column for column in free if any(map(stage_of, set(column.cells)))]
     if scoring.column is not None:
         for place, column in enumerate(grid.columns, start=1):
-            if fold(str(scoring.column)) in (fold(column.name), str(place)):
+            if plain(str(scoring.column)) in (plain(column.name), str(place)):
                 return column
         if len(free) > 1 and (named or grid.find("stage")):
             names = listing(column.name for column in free)
             raise InputError(f"It has no column {scoring.column!r}. Set data.stage_column to one of: {names}.")
     # RemLogic repeats the current stage beside every event; the epochs themselves are among the events.
     remlogic = [c for c in named if c.role == "event" and any(cell.upper().startswith("SLEEP-") for cell in c.cells)]
+    only_numbers = not grid.has_header and all(map(_mostly_stages, free))
     found = (
         remlogic
         or grid.find("stage")
         or [column for column in named if column.role or _mostly_stages(column)]
         or [column for column in free if levels.get(column.name)]
-        or _coded([column for column in free if column.role or not grid.has_header])
+        or _coded([column for column in free if column.role or only_numbers])
         or (grid.find("event") if scoring.codes else [])
     )
     if not found:
