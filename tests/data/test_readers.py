@@ -39,7 +39,7 @@ def write_set(folder, events=(), data="a.fdt", wrap=False):
     eeg = {"nbchan": 3.0, "pnts": 600.0, "trials": 1.0, "srate": 100.0, "data": data}
     eeg["chanlocs"] = np.array([(name, "") for name in NAMES], [("labels", object), ("type", object)])
     eeg["event"] = np.array(list(events), [("type", object), ("latency", object), ("duration", object)])
-    savemat(folder / "a.set", {"EEG": eeg} if wrap else eeg)
+    savemat(folder / "a.set", {"EEG": eeg} if wrap else eeg, do_compression=wrap)
     SIGNAL.T.astype("<f4").tofile(folder / "a.fdt")
     return folder / "a.set"
 
@@ -262,6 +262,13 @@ def test_brainvision_gap(tmp_path):
 def test_eeglab_gap(tmp_path, data, wrap):
     events = [("boundary", 0.5, 70.0), ("boundary", 200.5, 1000.0), ("rest", 301.0, 100.0)]
     assert_gap(EegFile(write_set(tmp_path, events, data, wrap)))
+
+
+@pytest.mark.parametrize(("old", "new"), [((9, 8), (200, 8)), ((5, 8, 1, 3), (5, 8, 1, 2**30))])
+def test_a_wrong_matlab_type_or_shape_is_refused(tmp_path, old, new):
+    edit(path := write_set(tmp_path), np.array(old, "<u4").tobytes(), np.array(new, "<u4").tobytes())
+    with pytest.raises(InputError, match="structure is damaged"):
+        EegFile(path)
 
 
 def test_eeglab_v73_gap(tmp_path):

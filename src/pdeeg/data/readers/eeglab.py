@@ -1,7 +1,6 @@
 """EEGLAB: a MATLAB file (.set) that holds the samples or names a file of them (.fdt)."""
 
 import math
-import struct
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from itertools import pairwise
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from pdeeg.data.cohort import Span
 from pdeeg.data.readers import header
 from pdeeg.data.readers.header import Damaged, Header, Matrix, Run, Signal, count, number
+from pdeeg.data.readers.matlab import check_matlab
 
 _FIELDS = ["EEG", "nbchan", "pnts", "trials", "srate", "chanlocs", "event"]
 _KINDS = {"EEG": "EEG", "EOG": "EOG", "HEOG": "EOG", "VEOG": "EOG", "ECG": "ECG", "EKG": "ECG", "EMG": "EMG"}
@@ -58,7 +58,7 @@ def _open_mat(path: Path) -> tuple[dict[str, Any], str | tuple[int, ...]]:
     """Return the fields, and the name of the data file or else the shape of the data inside."""
     from scipy.io import whosmat
 
-    _check_whole(path)
+    check_matlab(path)
     shapes = {name: shape for name, shape, kind in whosmat(path) if kind != "char"}
     eeg = _read(path, _FIELDS if "data" in shapes else [*_FIELDS, "data"])
     data = eeg.pop("data", None)
@@ -74,26 +74,6 @@ def _open_hdf5(path: Path) -> tuple[dict[str, Any], str | tuple[int, ...]]:
         found = "".join(map(chr, data[:1024].ravel())) if is_name else data.shape[::-1]
         unused = [name for name in file.get("EEG", ()) if name not in [*_FIELDS, "labels", "type"]]
     return _read(path, _FIELDS, unused), found
-
-
-def _check_whole(path: Path) -> None:
-    """Each variable of a MATLAB file begins with its length."""
-    size, at = path.stat().st_size, 128
-    with path.open("rb") as file:
-        head = file.read(at)
-        if head.startswith(b"MATLAB 7.3"):
-            raise Damaged("its HDF5 part is missing: it is truncated")
-        order = {b"IM": "<", b"MI": ">"}.get(head[126:])
-        if order is None:
-            raise Damaged("it does not begin with a MATLAB header")
-        while at < size:
-            file.seek(at + 4)
-            length = struct.unpack(order + "I", file.read(4).ljust(4, b"\0"))[0]
-            at += 8 + length
-            if not length:
-                break
-    if at > size:
-        raise header.wrong_size(path, at)
 
 
 @lru_cache(maxsize=1)
