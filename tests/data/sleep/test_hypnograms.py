@@ -132,6 +132,16 @@ def test_numbers_are_never_guessed(save):
     assert epochs(read_hypnogram(save("W\n1\n2\n3\n4\nR\n"))) == [1, 1, 1, 2, 1]
 
 
+@pytest.mark.parametrize(
+    "text", ["W\n#REF!\nN2\n", "onset,duration,event\n0,30,W\n30,30,Dozing\n35,4,arousal\n60,30,N2\n"]
+)
+def test_an_unknown_label_keeps_its_place_and_is_reported(save, text):
+    hypnogram = read_hypnogram(save(text))
+    assert [(bout.onset, bout.stage) for bout in hypnogram.bouts] == [(0, "W"), (60, "N2")]
+    assert hypnogram.unscored_seconds == 30
+    assert "30 s have unknown codes" in hypnogram.notices[0].message
+
+
 def test_a_sidecar_states_the_codes(save):
     save(json.dumps({"value": {"Levels": {"1": "Wake", "2": {"Description": "REM sleep"}}}}), "task-a_events.json")
     path = save("onset\tduration\tvalue\n0\t30\t1\n30\t60\t2\n", "sub-1_task-a_events.tsv")
@@ -153,6 +163,8 @@ REFUSED = {
     "16 MB": lambda: "W" * (MAX_BYTES + 1),
     "500,000 lines": lambda: "W\n" * 500_001,
     "200 columns": lambda: "W," * 300,
+    "2,000,000 cells": lambda: ("W," * 100 + "\n") * 21_000,
+    "thousands": lambda: "onset;stage\n990;W\n1,020;W\n",
     "31 days": lambda: "onset,duration,stage\n0,1e300,W\n",
     "both W and N2": lambda: "onset,duration,stage\n0,60,W\n30,30,N2\n",
     "Line 3 has 'soon'": lambda: "onset,stage\n0,W\nsoon,N2\n",

@@ -13,7 +13,9 @@ from pdeeg.data.sleep.scored import NoStagesError
 MAX_LINES = 500_000
 MAX_LINE_LENGTH = 10_000
 MAX_COLUMNS = 200
+MAX_CELLS = 2_000_000
 _PREAMBLE = 200
+_COMMENT = re.compile(r'[ "]*(%|//|#(?!N/A|[A-Z/0]+[!?]))')  # A spreadsheet's #REF! stands for a cell.
 _SETTING = re.compile(r"[^\d,;\t]*[^\W\d] ?[:=]")  # "Rate: 30 s"
 _ROLES = {
     "onset": r"(onset|start|begin|clock|elapsed)( ?time)?|time( ?stamp)?|date ?time|sec(ond)?s?|(heure de )?debut|heure"
@@ -63,9 +65,10 @@ def read_grid(text: str) -> Grid:
     lines = {n: line for n, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1) if line.strip(' \t\xa0,;"\x1a')}
     if any(len(line) > MAX_LINE_LENGTH for line in lines.values()):
         raise InputError(f"It has a line of over {MAX_LINE_LENGTH:,} characters. Write one epoch a line.")
-    comments = [lines.pop(n) for n in list(lines) if lines[n].lstrip(' "').startswith(("#", "%", "//"))]
+    comments = [lines.pop(n) for n in list(lines) if _COMMENT.match(lines[n])]
     tail = [line for line in list(lines.values())[-9:] if not _SETTING.match(line)]
     separator = _separator(tail)
+    _check_size(text.count(separator) if separator else 0)
     rows = {n: _cells(line, separator) for n, line in lines.items()}
     if not tail:
         raise NoStagesError
@@ -79,6 +82,7 @@ def read_grid(text: str) -> Grid:
     start = head + 1 if len(header) == 1 else first  # Under a lone heading, an unknown label is still an epoch.
     body = {n: cells for n, cells in rows.items() if n >= start and cells != header}
     names = header or [str(n + 1) for n in range(width)]
+    _check_size(len(names) * len(body))
     columns = [
         Column(name, _role(name), [cells[n] if n < len(cells) else "" for cells in body.values()])
         for n, name in enumerate(names)
@@ -86,6 +90,11 @@ def read_grid(text: str) -> Grid:
     above = [lines[n] for n in top if n < (head or first)]
     titles = [] if head else [line for line in above if not _SETTING.match(line)]
     return Grid(columns, list(body), comments + above, titles, bool(head))
+
+
+def _check_size(n_cells: int) -> None:
+    if n_cells > MAX_CELLS:
+        raise InputError(f"It has over {MAX_CELLS:,} cells, the limit for a hypnogram. Export the stages alone.")
 
 
 def _separator(lines: list[str]) -> str:

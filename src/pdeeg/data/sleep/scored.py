@@ -73,14 +73,24 @@ class Scored:
 
     def _stage_marks(self, codes: Mapping[str, str]) -> list[Span]:
         named = [mark for mark in self.marks if claims_a_stage(mark.condition)]
-        if any(stage_of(mark.condition) for mark in named):  # Then numbers are triggers, unless they last.
-            return named + [m for m in self.marks if _is_other_code(m, codes) and m.duration >= _SHORTEST_CODED]
-        return named + [mark for mark in self.marks if _is_other_code(mark, codes)]
+        others = [mark for mark in self.marks if not claims_a_stage(mark.condition)]
+        if not (staged := [mark for mark in named if stage_of(mark.condition)]):
+            return named + [mark for mark in others if _is_code(mark, codes)]
+        # An event that takes the place of an epoch is a stage, though perhaps under an unknown name.
+        epoch = Counter(mark.duration for mark in staged).most_common(1)[0][0]
+        taken = {mark.onset for mark in named}
+        return named + [
+            mark
+            for mark in others
+            if mark.duration >= _SHORTEST_CODED
+            and mark.onset not in taken
+            and (_is_code(mark, codes) or (mark.duration == epoch and (mark.onset - staged[0].onset) % epoch == 0))
+        ]
 
 
-def _is_other_code(mark: Span, codes: Mapping[str, str]) -> bool:
+def _is_code(mark: Span, codes: Mapping[str, str]) -> bool:
     lasting_number = number(mark.condition) is not None and mark.duration >= _SHORTEST_CODED
-    return not claims_a_stage(mark.condition) and (code_of(mark.condition) in codes or lasting_number)
+    return code_of(mark.condition) in codes or lasting_number
 
 
 def tally(counts: Mapping[str, int]) -> str:

@@ -16,6 +16,7 @@ from pdeeg.data.sleep.scored import NoStagesError, Scored, ask_for_codes
 _RATE = re.compile(
     r"(?:rate|epoch(?:[ _]?(?:length|duration))?)\s*[:=]\s*(\d+)\s*s|1 value per (\d+) sec", re.IGNORECASE
 )
+_THOUSANDS = re.compile(r"[1-9][.,]\d{3}")
 _MOST_CODES = 12
 
 
@@ -74,13 +75,16 @@ def _duration(cell: str) -> str:
 
 
 def _numbers(column: Column, grid: Grid, is_clock: bool = False) -> list[float]:
-    values, unit = [], 1.0 if is_clock else column.unit
+    values: list[float] = []
+    unit = 1.0 if is_clock else column.unit
     for line, cell in zip(grid.lines, column.cells, strict=True):
         if (value := clock_seconds(cell) if is_clock else number(cell)) is None:
             raise InputError(
                 f"Line {line} has {cell[:40]!r} in column {column.name}. Write a number, or a clock time as hh:mm:ss, "
                 "in the same way on every line."
             )
+        if values and value * unit < values[-1] and column.role == "onset" and _THOUSANDS.fullmatch(cell):
+            raise InputError(f"Line {line} goes back in time to {cell}. Write times with no mark between thousands.")
         values.append(value * unit)
     return values
 
