@@ -22,8 +22,8 @@ train: $(READY) ## Cross-validate a model, fit it on everyone and log it
 test: $(READY) ## Run the quick tests
 	$(PYTEST) -m "not slow" $(ARGS)
 
-test-all: $(READY) ## Run the slow tests too
-	$(PYTEST) $(ARGS)
+test-all: $(READY) .venv/openneuro/.ready ## Run the slow tests too
+	PDEEG_TEST_OPENNEURO=.venv/openneuro $(PYTEST) $(ARGS)
 
 lint: $(READY) ## Check style, types and layers
 	$(BIN)/ruff check .
@@ -49,6 +49,11 @@ $(READY): pyproject.toml constraints.txt
 		echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) '.[dev]'
+	@touch $@
+
+# In a folder of its own: one of its dependencies would replace urllib3 for everything in .venv.
+.venv/openneuro/.ready: $(READY)
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet --upgrade --target $(@D) openneuro-py==2026.9.1
 	@touch $@
 
 $(READY)-bench: $(READY)

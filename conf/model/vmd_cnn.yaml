@@ -13,6 +13,7 @@ model:
   lr: ${by_size:3.0e-3,1.0e-5} # the learning rate
   schedule: ${by_size:one_cycle,constant} # one_cycle: up to lr, then down to zero
   batch_size: ${by_size:64,8} # items in a step
+  min_batches: ${by_size:16,1} # steps an epoch; a small cohort gets smaller batches to reach it
   epochs: ${by_size:10,25} # the most passes over the training people
   items_per_person: ${by_size:32,null} # the most in an epoch, drawn afresh each time; null: all
   weight_decay: 0.0 # pulls weights towards zero

@@ -23,6 +23,7 @@ from pdeeg.models.sampling import draw, hold_out_people
 from pdeeg.transforms.features import Features
 
 _WARM_UP = 0.15
+_SMALLEST_BATCH = 8
 # Input values in a batch that needs no gradient, where that is more than a training batch.
 _INFERENCE_VALUES = 2**19
 
@@ -37,6 +38,8 @@ class Recipe:
         The most passes over the training people.
     lr, schedule
         The learning rate. ``one_cycle`` rises to it, then falls to zero along a cosine.
+    batch_size, min_batches
+        A cohort too small for `min_batches` steps an epoch gets smaller batches, of at least 8 items.
     optimizer, weight_decay
         ``sgd`` has no momentum. With ``adam``, the decay is decoupled (AdamW).
     items_per_person
@@ -55,6 +58,7 @@ class Recipe:
     lr: Positive = 3e-3
     schedule: Literal["one_cycle", "constant"] = "one_cycle"
     batch_size: Count = 64
+    min_batches: Count = 16
     optimizer: Literal["adam", "sgd", "rmsprop"] = "adam"
     weight_decay: NonNegative = 0.0
     items_per_person: Count | None = 32
@@ -135,14 +139,15 @@ class Trainer:
         rng = np.random.default_rng(seed)
         rows = self._draw(~self.held_out, rng)
         targets = self.device.tensor(self._targets(rows))
+        size = min(recipe.batch_size, max(_SMALLEST_BATCH, len(rows) // recipe.min_batches))
         # A last, small batch would upset batch normalisation. Its items get their turn in other epochs.
-        n_batches = max(1, len(rows) // recipe.batch_size)
+        n_batches = max(1, len(rows) // size)
         n_steps, total = recipe.epochs * n_batches, 0.0
         self.network.train()
         with self.device.seeded(seed):
             for number in range(n_batches):
                 step = (epoch - 1) * n_batches + number
-                part = slice(number * recipe.batch_size, (number + 1) * recipe.batch_size)
+                part = slice(number * size, (number + 1) * size)
                 batch = recipe.augment(self.device.tensor(self.X.load(rows[part])), self.X, rng)
                 loss = self._step(*self._mix(batch, targets[part], rng), recipe.learning_rate(step, n_steps))
                 total += self._finite(loss, epoch)
