@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pdeeg.base.errors import InputError
 from pdeeg.data import recording
 from pdeeg.data.cohort import Source, Span
-from pdeeg.data.preprocess import Preprocess
+from pdeeg.data.preprocess import Preprocess, reference_notices
 from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
 
@@ -143,3 +143,19 @@ def test_a_file_that_is_no_recording_is_named(tmp_path, name, message):
     (tmp_path / name).write_text("not EEG")
     with pytest.raises(InputError, match=message):
         EegFile(tmp_path / name)
+
+
+def test_mastoids_serve_as_a_reference_only(write_eeg):
+    names = ["C3", "C4", "Cz", "F3", "F4", "Fz", "O1", "O2", "M1", "M2"]
+    files = [EegFile(write_eeg(signal=np.ones((10, 640)), channels=names))]
+    assert Preprocess().resolve(files).inputs == tuple(names[:8])
+    assert Preprocess(reference=["M1", "M2"]).resolve(files).reference == ("M1", "M2")
+
+
+def test_bipolar_channels_are_not_averaged_and_mixed_references_are_a_warning(write_eeg):
+    chain = ["Fp1-F7", "F7-T3", "T3-T5", "T5-O1", "Fp2-F8", "F8-T4", "T4-T6", "T6-O2"]
+    assert Preprocess().resolve([EegFile(write_eeg(signal=np.ones((8, 640)), channels=chain))]).reference == ()
+    labels = ("C3-A2", "C3-M2", "C3-Ref")
+    files = [EegFile(write_eeg(f"{label}_eeg.fif", np.ones(640), channels=[label])) for label in labels]
+    assert not reference_notices(files[:2], Preprocess().resolve(files))
+    assert [notice.code for notice in reference_notices(files, Preprocess().resolve(files))] == ["confound"]

@@ -14,6 +14,8 @@ from typing import Any
 from pdeeg.base.errors import InputError, listing
 from pdeeg.cli.options import add_settings
 
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -55,6 +57,8 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
     if name is None:
         return cohort()
     path = existing(name, "pdeeg inspect")
+    if header := _HEADERS.get(path.suffix.lower()):
+        raise InputError(f"{path} is only a part of a recording. Name the {header} file beside it.")
     if path.is_dir() and any(child.is_dir() for child in path.glob("sub-*")):
         return cohort("data=bids", setting("data.root", str(path)))
     if path.is_file() and path.suffix.lower() not in SUFFIXES and not looks_like_hypnogram(path):

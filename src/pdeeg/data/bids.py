@@ -13,7 +13,7 @@ from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.paths import existing, locate
-from pdeeg.data.readers import SUFFIXES
+from pdeeg.data.readers import SUFFIXES, EegFile
 from pdeeg.data.spreadsheet import as_number, heading, read_table
 from pdeeg.data.text import fold, match, person, read_text
 
@@ -83,7 +83,9 @@ class BidsDataset(Dataset):
             raise InputError(f"{path} lacks {listing(sorted(missing))}; it has: {listing(table)}. Add the column.")
         onsets, durations = (map(as_number, table[column]) for column in ("onset", "duration"))
         rows = zip(onsets, durations, table["trial_type"], strict=True)
-        return tuple(Span(onset, length, name) for onset, length, name in rows if length > 0 and not math.isnan(onset))
+        spans = [Span(onset, length, name) for onset, length, name in rows if length > 0 and not math.isnan(onset)]
+        # EEGLAB times its events by counting samples, so they ignore what it has cut out.
+        return tuple(map(EegFile(source.path).from_stored, spans) if source.path.suffix.lower() == ".set" else spans)
 
 
 def _recordings(root: Path) -> list[Path]:

@@ -27,6 +27,7 @@ def readable(sources: Sequence[Source], skip: bool) -> tuple[list[Source], list[
 def _fault(source: Source) -> str:
     try:
         file = EegFile(source.path, source.not_eeg)
+        _ = file.annotations
     except InputError as error:
         return str(error)
     return "" if file.channels else f"{source.path} has no EEG channel. See what it holds with: pdeeg inspect FILE"

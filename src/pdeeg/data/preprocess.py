@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pdeeg.base.bounds import NonNegative, Positive, Share
-from pdeeg.base.errors import InputError, listing
-from pdeeg.data.channels import has_position, standard_name
+from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.data.channels import MASTOIDS, has_position
 from pdeeg.data.readers import EegFile
 
 # With fewer electrodes, their mean is no estimate of the head's and mixes the channels instead.
@@ -73,8 +73,9 @@ class Preprocess:
             )
         if self.window * sfreq < 16:
             raise InputError(f"preprocess.window={self.window:g} is too short. Set it to {16 / sfreq:.2f} s or more.")
-        channels = _find(self.channels, "channels", files, shared) if self.channels else shared
-        reference = self._reference(files, shared)
+        scalp = tuple(name for name in shared if name not in MASTOIDS) or shared
+        channels = _find(self.channels, "channels", files, shared) if self.channels else scalp
+        reference = self._reference(files, shared, scalp)
         if len(reference) == 1:  # The reference electrode itself becomes a flat line.
             channels = tuple(name for name in channels if name not in reference)
         if not channels:
@@ -100,9 +101,12 @@ class Preprocess:
             )
         return cleaning
 
-    def _reference(self, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:
-        if self.reference == "average" or (self.reference == "auto" and len(shared) >= CHANNELS_FOR_AVERAGE):
-            return shared
+    def _reference(self, files: Sequence[EegFile], shared: tuple[str, ...], scalp: tuple[str, ...]) -> tuple[str, ...]:
+        # Subtracting the mean cancels a reference only if all channels have the same one.
+        one_reference = all(len({file.references.get(name, "") for name in scalp} - {""}) <= 1 for file in files)
+        worthwhile = one_reference and len(scalp) >= CHANNELS_FOR_AVERAGE
+        if self.reference == "average" or (self.reference == "auto" and worthwhile):
+            return scalp
         if not self.reference or self.reference in ("auto", "none"):
             return ()
         return _find(self.reference, "reference", files, shared)
@@ -119,8 +123,20 @@ def shared_channels(files: Sequence[EegFile]) -> tuple[str, ...]:
     )
 
 
+def reference_notices(files: Sequence[EegFile], cleaning: Cleaning) -> list[Notice]:
+    """Warn where a channel is used as recorded, and its files state different references for it."""
+    for name in () if cleaning.reference else cleaning.channels:
+        # An earlobe and the mastoid behind it are as good as the same.
+        stated = {file.references[name].replace("M", "A"): file for file in files if name in file.references}
+        if len(stated) > 1:
+            examples = listing(f"{file.references[name]} in {file.path.name}" for file in stated.values())
+            message = f"{name} has different references ({examples}), which a model can tell apart."
+            return [Notice("confound", f"{message} Check that they are spread alike over the classes.")]
+    return []
+
+
 def _find(wanted: list[str] | str, setting: str, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(map(standard_name, [wanted] if isinstance(wanted, str) else wanted)))
+    names = tuple(dict.fromkeys(map(files[0].name_of, [wanted] if isinstance(wanted, str) else wanted)))
     for name in names:
         if lacking := [file.path.name for file in files if name not in file.channels]:
             where = "any recording" if len(lacking) == len(files) else listing(lacking, most=5)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from pdeeg.base.errors import Notice, listing
 from pdeeg.data.cohort import Source
-from pdeeg.data.preprocess import Cleaning
+from pdeeg.data.preprocess import Cleaning, reference_notices
+from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
 
 FINDINGS = ("channels", "components", "amplitude")
@@ -63,6 +64,17 @@ def quality_notices(table: pd.DataFrame, empty: Sequence[bool]) -> list[Notice]:
         message = f"{len(lost)} recordings have no usable window ({why_empty(lost)}) and are left out"
         notices.append(Notice("excluded_recording", f"{message}: {listing(lost['recording'])}. {WINDOW_FIX}"))
     return notices
+
+
+def header_notices(files: Sequence[EegFile], cleaning: Cleaning) -> list[Notice]:
+    """Return what the readers assumed or left out: the first notice of each kind, and how many more there are."""
+    by_code: dict[str, list[str]] = {}
+    for notice in (notice for file in files for notice in file.notices):
+        by_code.setdefault(notice.code, []).append(notice.message)
+    return reference_notices(files, cleaning) + [
+        Notice(code, first + f" There are {len(rest)} more of this kind: see pdeeg inspect FILE." * bool(rest))
+        for code, (first, *rest) in by_code.items()
+    ]
 
 
 def _found(table: pd.DataFrame, finding: str, most: int = 5) -> str:

@@ -11,7 +11,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.data.channels import standard_name
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.readers import EegFile
@@ -41,7 +40,9 @@ class Recording:
             raise InputError(
                 f"{source.path} lacks the channels {listing(missing)}. It has: {listing(self.file.channels)}."
             )
-        self.bad_channels = tuple(name for name in map(standard_name, source.bad_channels) if name in cleaning.inputs)
+        self.bad_channels = tuple(
+            name for name in map(self.file.name_of, source.bad_channels) if name in cleaning.inputs
+        )
         self.tally: Counter[str] = Counter()
 
     @cached_property

@@ -20,7 +20,7 @@ from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.duplicates import duplicate_notices
 from pdeeg.data.preprocess import Preprocess
-from pdeeg.data.quality import assess, quality_notices, quality_table
+from pdeeg.data.quality import assess, header_notices, quality_notices, quality_table
 from pdeeg.data.readers import EegFile
 from pdeeg.data.sleep.read import Scoring, read_hypnogram
 
@@ -101,8 +101,9 @@ def _groups(cohort: Cohort) -> Facts:
 
 
 def _cleaned(sources: list[Source], preprocess: Preprocess, compute: Compute) -> tuple[Facts, list[Notice]]:
+    files = [EegFile(source.path, source.not_eeg) for source in sources]
     try:
-        cleaning = preprocess.resolve([EegFile(source.path, source.not_eeg) for source in sources])
+        cleaning = preprocess.resolve(files)
     except InputError as error:
         return {}, [Notice("cannot_clean", str(error))]
     qualities = []
@@ -112,7 +113,7 @@ def _cleaned(sources: list[Source], preprocess: Preprocess, compute: Compute) ->
             bar.update(len(qualities))
     table = quality_table(sources, qualities)
     facts = {"channels": list(cleaning.channels), "sfreq": cleaning.sfreq, "quality": _rows(table)}
-    return facts, quality_notices(table, list(table["kept"] == 0))
+    return facts, header_notices(files, cleaning) + quality_notices(table, list(table["kept"] == 0))
 
 
 def _rows(table: pd.DataFrame) -> list[Facts]:

@@ -12,7 +12,7 @@ from pdeeg.base.files import digest
 from pdeeg.base.parallel import Compute
 from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.preprocess import Cleaning
-from pdeeg.data.quality import WINDOW_FIX, quality_notices, quality_table, why_empty
+from pdeeg.data.quality import WINDOW_FIX, header_notices, quality_notices, quality_table, why_empty
 from pdeeg.data.recording import Recording
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.cache import Entry, FeatureCache, entry_key, signal_key
@@ -48,9 +48,10 @@ def extract(
     """Return the features of every recording of a cohort."""
     cache, sources = cache or FeatureCache(), cohort.sources
     axes = transform.axes(cleaning)
-    signals, keys = [], []
+    signals, keys, files = [], [], []
     for source in sources:
         recording = Recording(source, cleaning)
+        files.append(recording.file)
         signals.append(signal_key(recording))
         keys.append(entry_key(signals[-1], recording, transform))
 
@@ -69,7 +70,7 @@ def extract(
     if all(empty):
         odd = "".join(f" {notice.message}" for notice in quality_notices(quality, [False] * len(empty))[:1])
         raise InputError(f"No recording has a usable window ({why_empty(quality)}).{odd} {WINDOW_FIX}")
-    names, notices = quality["recording"], tuple(quality_notices(quality, empty))
+    names, notices = quality["recording"], (*header_notices(files, cleaning), *quality_notices(quality, empty))
     tables = [_table(*parts) for parts in zip(sources, names, entries, strict=True) if parts[2].n_items]
     places = np.concatenate(
         [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]
