@@ -8,12 +8,14 @@ defaults:
   - model: vmd_cnn
   - cv: subject_kfold
   - compute: local
+  - study: null
 
 seed: 0                # Folds, weights and batches all follow from it
 out: null              # The run's folder. Default: runs/<date>-<model> in the workspace
 overwrite: false       # Whether a finished run in `out` may be replaced
 name: null             # The run's name in MLflow. Default: from the model, transform and data
 shuffle_labels: false  # Deal the labels out at random: a sound experiment then scores at chance
+final_fit: true        # Also fit one model on everyone, and keep it
 
 tabular:                 # How items become rows for a classical model
   items_per_person: 256  # The most training items of one person and label; null: all

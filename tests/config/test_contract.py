@@ -6,11 +6,14 @@ import pytest
 from pdeeg.config.build import experiment, inputs
 from pdeeg.config.compose import compose
 from pdeeg.config.groups import groups
+from pdeeg.config.study import study
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.stored import Pipeline
 
 OPTIONS = groups()
+STUDIES = OPTIONS.pop("study", [])
 NEEDED = {"bids": ["data.root=x"], "table": ["data.table=x"]}
+QUICK = {"epochs": 1, "weights": "random", "items_per_person": 2}
 SMALL = ["preprocess.channels=[F3,C3,O1,O2]"]
 
 
@@ -19,6 +22,13 @@ def test_every_option_builds(choice):
     group, option = choice.split("=")
     built = experiment(compose([choice, *NEEDED.get(option, [])]))
     assert built.choices[group] == option
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_study_builds(name):
+    recipe, lab = study(name, [])
+    assert recipe.title
+    assert lab.experiment().choices["study"] == name
 
 
 @pytest.mark.parametrize("name", OPTIONS["transform"])
@@ -33,7 +43,8 @@ def test_every_transform_gives_finite_items_for_everyone(name, tiny):
 @pytest.mark.parametrize("name", OPTIONS["model"])
 def test_every_model_is_seeded_and_survives_a_round_trip(name, tiny, tmp_path):
     words = [f"model={name}", *tiny, *SMALL]
-    built = experiment(compose(words + ["model.epochs=1"] * ("epochs" in compose(words)["model"])))
+    keys = compose(words)["model"]
+    built = experiment(compose(words + [f"model.{key}={value}" for key, value in QUICK.items() if key in keys]))
     X = built.extraction.features
     model = fit(built.model, X, seed=1)
     found = model.predict_proba(X.unlabelled())

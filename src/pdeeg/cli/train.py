@@ -19,15 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    import yaml
-
-    from pdeeg.config.compose import compose
+    from pdeeg.config.compose import as_yaml, compose
     from pdeeg.config.overrides import sweep
 
     jobs = sweep(args.settings) if args.multirun else [args.settings]
     configs = [compose(words, args.base) for words in jobs]
     if args.cfg:
-        print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
+        print(as_yaml(*configs), end="")
     elif args.multirun:
         _sweep([" ".join(word for word in words if word not in args.settings) for words in jobs], configs)
     else:
@@ -39,9 +37,14 @@ def _train(config: dict) -> None:
 
     built = experiment(config)
 
+    from pdeeg.base.console import say
     from pdeeg.report.terminal import print_summary
+    from pdeeg.runs.cost import cost_text
     from pdeeg.runs.train import train
 
+    if built.size == "paper":
+        built.check()
+        say(cost_text([built]))
     done = train(built)
     print_summary(done.result, done.folder)
 

@@ -22,6 +22,8 @@ _LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True, 
 
 
 def experiment(config: Config) -> Experiment:
+    if "study" in config:
+        raise InputError("A study is not one experiment. Run it with: pdeeg study NAME")
     settings = {name: value for name, value in config.items() if name != "tabular"}
     _check_names(settings, _parameters(Experiment), "")
     return construct(Experiment, settings | {"model": model(config)}, "", config=config)

@@ -63,6 +63,10 @@ def compose(words: Sequence[str] = (), base: Path | None = None) -> Config:
         raise InputError(f"The config cannot be put together ({cause}). Mend that file or setting.") from error
 
 
+def as_yaml(*configs: Config) -> str:
+    return yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True)
+
+
 def _from_groups(chosen: dict[str, str]) -> DictConfig:
     # Hydra's public `compose` can only put further folders after its own, and the workspace's must come first.
     path = create_config_search_path(None)
@@ -72,7 +76,7 @@ def _from_groups(chosen: dict[str, str]) -> DictConfig:
     config = ConfigLoaderImpl(path).load_configuration("config", words, RunMode.RUN, from_shell=False)
     OmegaConf.set_struct(config, False)
     taken = config.pop("hydra").runtime.choices
-    config.choices = {group: taken[group] for group in sorted(taken) if "/" not in group}
+    config.choices = {group: taken[group] for group in sorted(taken) if "/" not in group and taken[group]}
     return config
 
 

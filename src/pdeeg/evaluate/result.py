@@ -34,6 +34,8 @@ class RunInfo:
         Names the signals, people and labels. Empty until the data have been read.
     commit, dirty
         The workspace's git commit, if it has one, and whether tracked files differed from it.
+    directory
+        Where the command was given, and so where its relative paths start.
     cleaning
         The preprocessing as it came out for this cohort.
     seconds
@@ -57,6 +59,7 @@ class RunInfo:
     commit: str = ""
     dirty: bool = False
     command: str = ""
+    directory: str = ""
     started: str = ""
     version: str = __version__
     mlflow_run_id: str = ""

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
+from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
 
@@ -46,6 +47,7 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
     """
 
     threaded: ClassVar[bool] = True  # Whether one fit keeps all cores busy.
+    explanation: ClassVar[str] = "ablation"  # A module of `pdeeg.explain`.
 
     random_state: int = 0
 
@@ -65,6 +67,9 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
     @abstractmethod
     def load(cls, folder: Path) -> Self:
         """Read what `save` wrote."""
+
+    def check(self, axes: tuple[Axis, ...]) -> None:
+        """Raise `InputError` if a fit on such items is bound to fail. It is called before they are computed."""
 
     def predict(self, X: Features) -> NDArray[np.intp]:
         return self.predict_proba(X).argmax(axis=1)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from pdeeg.base.bounds import Whole
 from pdeeg.base.parallel import Compute
@@ -42,6 +42,20 @@ class Inputs:
     def extraction(self) -> Extraction:
         return extract(self.cohort, self.cleaning, self.transform, self.compute)
 
+    def check(self) -> None:
+        """Raise `InputError` for whatever can be seen to be wrong before features are computed."""
+        self.transform.axes(self.cleaning)
+
+    def changed(self, **fields: Any) -> Self:
+        """Return a copy with other fields, which takes over the steps that they do not affect."""
+        copy = replace(self, **fields)
+        for step, field_name in (("cohort", "data"), ("cleaning", "preprocess"), ("extraction", "transform")):
+            if field_name in fields:
+                break
+            if step in vars(self):
+                vars(copy)[step] = vars(self)[step]
+        return copy
+
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment(Inputs):
@@ -63,8 +77,13 @@ class Experiment(Inputs):
     overwrite: bool = False
     name: str | None = None
     shuffle_labels: bool = False
+    final_fit: bool = True
     choices: dict[str, str] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)
+
+    def check(self) -> None:
+        self.cv.check(self.cohort.labels)
+        self.model.check(self.transform.axes(self.cleaning))
 
     def choice(self, group: str) -> str:
         return self.choices.get(group) or type(getattr(self, group)).__name__

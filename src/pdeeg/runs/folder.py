@@ -14,7 +14,7 @@ from pdeeg.base.files import remove
 from pdeeg.base.workspace import workspace
 
 _WORK = ".unfinished"
-_OWN_NAMES = ("config.yaml", "metrics.json", "predictions.csv", "report.html", "model", "plots", "folds")
+_OWN_NAMES = ("config.yaml", "metrics.json", "predictions.csv", "report.html", "model", "plots", "folds", "tables")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,10 @@ def claim(out: str | None, name: str, key: str, overwrite: bool) -> Iterator[Run
     remove(path / _WORK)
 
 
+def _finished(path: Path) -> bool:
+    return (path / "study.json").exists() or ((path / "metrics.json").exists() and (path / "run.json").exists())
+
+
 def _lock(path: Path) -> FileLock | None:
     (path / _WORK).mkdir(parents=True, exist_ok=True)
     lock = FileLock(path / _WORK / "lock")
@@ -65,7 +69,7 @@ def _lock(path: Path) -> FileLock | None:
 def _given(path: Path, overwrite: bool) -> tuple[Path, FileLock]:
     if path.is_file():
         raise InputError(f"out={path} is a file. Give a folder.")
-    if (path / "metrics.json").exists() and (path / "run.json").exists():
+    if _finished(path):
         if not overwrite:
             raise InputError(f"{path} holds a finished run. Choose another out=, or add overwrite=true to replace it.")
     elif not (path / _WORK).exists() and (taken := [name for name in _OWN_NAMES if (path / name).exists()]):
@@ -81,7 +85,7 @@ def _default(name: str, key: str) -> tuple[Path, FileLock]:
     runs = workspace() / "runs"
     for work in sorted(runs.glob(f"*/{_WORK}/{key}-*")):
         path = work.parents[1]
-        if not (path / "metrics.json").exists() and (lock := _lock(path)):
+        if not _finished(path) and (lock := _lock(path)):
             return path, lock
     numbers = itertools.count(1)
     while True:

@@ -19,6 +19,7 @@ def provenance() -> dict[str, Any]:
         "commit": commit,
         "dirty": bool(commit and _git(place, "status", "--porcelain", "--untracked-files=no")),
         "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
+        "directory": str(Path.cwd()),
         "started": datetime.now().astimezone().isoformat(timespec="seconds"),
     }
 

@@ -1,14 +1,15 @@
 """The main job: cross-validate a model, fit it on everyone, and keep it all."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from pdeeg import __version__
 from pdeeg.base.console import progress, say, warn
-from pdeeg.base.errors import Notice
+from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest, remove
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.crossval import cross_validate
@@ -43,8 +44,8 @@ class Run:
 
 def train(experiment: Experiment, parent: str | None = None) -> Run:
     """Run an experiment, or carry on with it if it was interrupted. ``parent`` is an MLflow run to nest it under."""
-    info = _describe(experiment)
-    settings = {name: value for name, value in experiment.config.items() if name not in _NOT_PART_OF_THE_RESULT}
+    info = describe(experiment)
+    settings = essential(experiment.config)
     key = digest(__version__, settings or [repr(experiment.model), repr(experiment.cv), experiment.seed])
     with (
         claim(experiment.out, info.model, key, experiment.overwrite) as folder,
@@ -55,14 +56,31 @@ def train(experiment: Experiment, parent: str | None = None) -> Run:
     return Run(result, folder.path)
 
 
+def finished(experiment: Experiment, folder: Path) -> Run | None:
+    """Return the run in ``folder`` if it is this very experiment, on the same data and by the same pdeeg."""
+    try:
+        result = RunResult.read(folder)
+    except InputError:
+        return None
+    same = experiment.config and essential(result.config) == essential(experiment.config)
+    if same and (result.info.version, result.info.fingerprint) == (__version__, experiment.extraction.fingerprint):
+        return Run(result, folder)
+    return None
+
+
+def essential(config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that can change a result."""
+    return {name: value for name, value in config.items() if name not in _NOT_PART_OF_THE_RESULT}
+
+
 def labelled_features(experiment: Experiment) -> Features:
-    """Return the features, first checking that the cohort is large enough to be worth computing them."""
-    experiment.cv.check(experiment.cohort.labels)
+    """Return the features, first checking that they are worth computing."""
+    experiment.check()
     features = experiment.extraction.features
     return shuffle_labels(features, experiment.seed) if experiment.shuffle_labels else features
 
 
-def _describe(experiment: Experiment) -> RunInfo:
+def describe(experiment: Experiment) -> RunInfo:
     model, transform, data = experiment.choice("model"), experiment.choice("transform"), experiment.data.name
     return RunInfo(
         name=experiment.name or f"{model} ({transform}) on {data}",
@@ -95,8 +113,9 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
     work = folder.work(digest(info.fingerprint, [entry.folder.name for entry in extraction.entries]))
     with _timed(seconds, "cross_validation"):
         found = cross_validate(experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds")
-    with _timed(seconds, "final_fit"):
-        _fit_on_everyone(experiment, X, work)
+    if experiment.final_fit:
+        with _timed(seconds, "final_fit"):
+            _fit_on_everyone(experiment, X, work)
     for notice in found.notices:
         warn(notice)
 
@@ -133,9 +152,11 @@ def _publish(result: RunResult, work: Path, folder: Path) -> None:
     """Fill the run's folder. Without ``metrics.json`` it counts as unfinished, so that goes first and comes last."""
     remove(folder / "metrics.json")
     write_report(result, folder)
+    remove(folder / "explanation.html")
     for name in ("model", "folds"):
         remove(folder / name)
-        (work / name).rename(folder / name)
+        if (work / name).exists():
+            (work / name).rename(folder / name)
     result.write(folder)
 
 

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,9 @@ from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.tracking import records
 from pdeeg.tracking.store import STORE_ERRORS, open_store, without_password
 
-# Not folds/ and windows.csv.gz, which are large and stay in the run's folder.
-_FILES = ["config.yaml", "run.json", "metrics.json", "predictions.csv", "folds.csv", "history.csv", "quality.csv"]
-_FILES += ["report.html"]
-_FOLDERS = ("plots", "model")
+# Not folds/, which is large and stays in the run's folder.
+_ARTIFACTS = ["config.yaml", "run.json", "metrics.json", "predictions.csv", "windows.csv.gz", "folds.csv"]
+_ARTIFACTS += ["history.csv", "quality.csv", "report.html", "plots", "model"]
 
 
 class TrackedRun:
@@ -39,6 +38,14 @@ class TrackedRun:
     def tag(self, tags: Mapping[str, object]) -> None:
         self._client.log_batch(self.id, tags=[RunTag(name, records.as_text(value)) for name, value in tags.items()])
 
+    def log_files(self, folder: Path, names: Iterable[str]) -> None:
+        """Copy those of the named files and folders that exist."""
+        for name in names:
+            if (folder / name).is_file():
+                self._client.log_artifact(self.id, str(folder / name))
+            elif (folder / name).is_dir():
+                self._client.log_artifacts(self.id, str(folder / name), name)
+
     def log_result(self, result: RunResult, folder: Path) -> None:
         """Log the metrics of a result, and the files already written to its folder."""
         now = int(time.time() * 1000)
@@ -47,12 +54,7 @@ class TrackedRun:
             self.describe(result.info)
             self.tag({**records.result_tags(result), "folder": str(folder.resolve())})
             self._client.log_batch(self.id, metrics=metrics)
-            for name in _FILES:
-                if (folder / name).is_file():
-                    self._client.log_artifact(self.id, str(folder / name))
-            for name in _FOLDERS:
-                if (folder / name).is_dir():
-                    self._client.log_artifacts(self.id, str(folder / name), name)
+            self.log_files(folder, _ARTIFACTS)
         except STORE_ERRORS as error:
             cause = without_password(error).partition("\n")[0]
             raise InputError(

@@ -1,0 +1,27 @@
+"""Models with the people whom they never saw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pdeeg.base.errors import InputError
+from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
+from pdeeg.evaluate.splits import Fold
+from pdeeg.models.base import Classifier
+from pdeeg.transforms.features import Features
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """One fold's fitted model, its test items ``X``, and the items that it was trained on."""
+
+    model: Classifier
+    X: Features
+    train: Features
+
+
+def load_held_out(kind: type[Classifier], X: Features, folds: Sequence[Fold], store: Path) -> list[HeldOut]:
+    """Read the models that a run kept in ``store``, which are those of its first folds."""
+    if not store.is_dir():
+        raise InputError(f"{store} is missing, and held the models of the folds. Train the run again.")
+    return [HeldOut(kind.load(store / str(f.number)), X[f.test], X[f.train]) for f in folds[:FOLDS_WITH_MODELS]]

@@ -1,0 +1,33 @@
+"""Run one paper's method from end to end, with its tables and figures.
+
+pdeeg study sleep_mci
+pdeeg study rbd_conversion data=bids data.root=my-study data.label=Group
+pdeeg study sleep_mci size=paper --cost
+"""
+
+import argparse
+
+from pdeeg.cli.options import add_settings
+from pdeeg.config.groups import groups
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", choices=groups().get("study", []))
+    add_settings(parser, base=False)
+    parser.add_argument("--cfg", action="store_true", help="print all settings and stop")
+    parser.add_argument("--cost", action="store_true", help="check the cohort, estimate time and disk, and stop")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.cfg:
+        from pdeeg.config.compose import as_yaml, compose
+
+        print(as_yaml(compose([f"study={args.name}", *args.settings])), end="")
+        return
+
+    from pdeeg.config.study import study
+    from pdeeg.runs.cost import cost_text
+    from pdeeg.studies.conduct import checked_plan, conduct
+
+    recipe, lab = study(args.name, args.settings)
+    print(cost_text(checked_plan(recipe, lab)) if args.cost else f"Report: {conduct(args.name, recipe, lab)}")

@@ -1,0 +1,40 @@
+"""The explanation that suits a finished run's model."""
+
+import importlib
+
+from pdeeg.analysis.heldout import HeldOut, load_held_out
+from pdeeg.base.errors import InputError
+from pdeeg.report.page import Page
+from pdeeg.report.text import number
+from pdeeg.report.wording import marks, task
+from pdeeg.runs.experiment import Experiment
+from pdeeg.runs.train import Run, labelled_features
+
+
+def held_out(experiment: Experiment, run: Run) -> list[HeldOut]:
+    """Pair the fold models of a run with their test people. ``experiment`` is what the run was made from."""
+    if run.result.info.leaky:
+        raise InputError(f"{run.folder} used a leaky split, so nobody was held out. Train with cv=subject_kfold.")
+    X = labelled_features(experiment)
+    folds = experiment.cv.folds(X, experiment.seed)
+    tested = {(fold.number, person) for fold in folds for person in X.table["subject"].iloc[fold.test].unique()}
+    stored = set(zip(run.result.predictions["fold"], run.result.predictions["subject"], strict=True))
+    if experiment.extraction.fingerprint != run.result.info.fingerprint or tested != stored:
+        raise InputError(
+            f"The recordings, labels or folds are no longer those of {run.folder}, so it is not known whom its "
+            "models saw. Point the data settings at the cohort as it was, or train again."
+        )
+    return load_held_out(type(experiment.model), X, folds, run.folder / "folds")
+
+
+def explain(experiment: Experiment, run: Run) -> Page:
+    folds, result = held_out(experiment, run), run.result
+    page = Page(f"What {result.info.model} learned", f"{result.info.data}  ·  {task(result)}", result.notices)
+    people = {person for fold in folds for person in fold.X.table["subject"]}
+    page.section("Read this first").text(
+        f"These pictures come from {len(folds)} fold models, each applied to people whom it never saw: {len(people)} "
+        f"in all. The run's AUC per person is {number(result.metrics['subject']['auc'])}. They show what the model "
+        "uses, which need not be what the disease does, and near an AUC of 0.5 they show noise."
+    )
+    importlib.import_module(f"pdeeg.explain.{experiment.model.explanation}").explain(folds, page, marks(result.info))
+    return page

@@ -1,0 +1,1 @@
+"""The five papers, each a recipe over the layers below."""
