@@ -17,6 +17,7 @@ from pdeeg.report.page import Section
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.explain import held_out
 from pdeeg.runs.train import Run, finished, train
+from pdeeg.tracking.run import adopt
 
 Settings = Mapping[str, Any]
 
@@ -67,7 +68,11 @@ class Lab:
         say(f"\n{name}")
         folder = self.folder / "runs" / "".join(c if c.isalnum() or c in "-_" else "-" for c in name)
         placed = experiment.changed(out=str(folder), overwrite=True, name=name)
-        self.runs[name] = run = finished(placed, folder) or train(placed, self.parent)
+        if (run := finished(placed, folder)) is None:
+            run = train(placed, self.parent)
+        elif self.parent:
+            adopt(run.result.info.mlflow_run_id, self.parent)
+        self.runs[name] = run
         self.note(notice for notice in run.result.notices if notice.code != "leaky_split")
         return run
 

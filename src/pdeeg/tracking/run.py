@@ -62,6 +62,12 @@ class TrackedRun:
             ) from error
 
 
+def adopt(run_id: str, parent: str) -> None:
+    """Nest an earlier run under another parent, if the store still has it."""
+    with suppress(*STORE_ERRORS):
+        open_store().client.set_tag(run_id, "mlflow.parentRunId", parent)
+
+
 @contextmanager
 def tracked(info: RunInfo, config: Mapping[str, Any], parent: str | None = None) -> Iterator[TrackedRun]:
     """Start a run, and end it with the block: FINISHED, FAILED with an ``error`` tag, or KILLED by Ctrl-C.
