@@ -58,6 +58,7 @@ class ConvClassifier(NetworkClassifier):
         The side that images are resized to. None leaves them as they are.
     """
 
+    explanation: ClassVar[str] = "gradcam"
     blocks: ClassVar[Sequence[tuple[int, int]]]  # Convolutions in each block, and their filters at full width
     dense: ClassVar[Sequence[int]]
 

@@ -1,0 +1,154 @@
+"""Where in time and frequency a convolutional network finds its evidence for a class, by Grad-CAM."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+import pandas as pd
+import torch
+from captum.attr import LayerGradCam
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+from pdeeg.analysis.heldout import HeldOut
+from pdeeg.models.base import Classifier
+from pdeeg.models.network import NetworkClassifier
+from pdeeg.models.sampling import draw
+from pdeeg.transforms.features import Features
+from pdeeg.transforms.images import divide
+
+# The last convolution of both published networks has this many rows or a few more. A compact one's has 1 to 4.
+_FEWEST_ROWS = 16
+_ITEMS_PER_PERSON = 16
+
+
+@dataclass(frozen=True)
+class Layer:
+    """The convolution that maps come from: its number, from 1, of how many, and the size of its output."""
+
+    number: int
+    of: int
+    rows: int
+    columns: int
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Values (n_freqs, n_times), with each row's Hz and each column's seconds."""
+
+    values: NDArray
+    freqs: NDArray
+    times: NDArray
+
+
+@dataclass(frozen=True)
+class Example:
+    """One held-out item, its map, and the probability that the model gave to its true class."""
+
+    subject: str
+    probability: float
+    image: Picture
+    heat: Picture
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """By class: the mean map over its people, and its item of median probability."""
+
+    layer: Layer
+    means: dict[str, Picture]
+    examples: dict[str, Example]
+
+
+def has_time_and_frequency(X: Features) -> bool:
+    if len(X.axes) < 2 or X.axes[-1].name != "time":
+        return False
+    return X.axes[-2].unit == "Hz" or X.row_freqs([0]) is not None
+
+
+def picture(X: Features, row: int) -> Picture:
+    """Return one item, averaged over its channels if it has several."""
+    image = X.load([row]).reshape(-1, *X.shape[-2:]).mean(axis=0)
+    return Picture(image, _freqs(X[[row]])[0], np.array(X.axes[-1].values))
+
+
+def grad_cam(model: Classifier, X: Features) -> tuple[NDArray[np.float32], Layer]:
+    """Return each item's map (n_items, n_rows, n_columns) for its own class, scaled to a maximum of 1.
+
+    A map in which nothing speaks for the class is all zeros.
+    """
+    model = cast(NetworkClassifier, model)
+    network = model.network_.cpu().eval()
+    module, layer = _resolving_layer(network, torch.from_numpy(X.load([0])))
+
+    def contrast(batch: Tensor) -> Tensor:
+        # Softmax ignores what all logits share, so training leaves that part random.
+        logits = network(batch)
+        return logits - logits.mean(dim=1, keepdim=True)
+
+    method, maps = LayerGradCam(contrast, module), []
+    for start in range(0, len(X), model.batch_size):
+        batch = X[start : start + model.batch_size]
+        values = torch.from_numpy(batch.load()).requires_grad_()
+        coarse = method.attribute(values, torch.from_numpy(batch.y), relu_attributions=True)
+        maps.append(nn.functional.interpolate(coarse, X.shape[-2:], mode="bilinear")[:, 0].detach().numpy())
+    heat = np.concatenate(maps)
+    return divide(heat, heat.max(axis=(1, 2), keepdims=True)), layer
+
+
+def evidence(folds: Sequence[HeldOut]) -> Evidence:
+    """Map a sample of every held-out person's items, whether or not the model got them right."""
+    samples = [_sample(fold.X) for fold in folds]
+    freqs, times = np.median(np.concatenate([_freqs(X) for X in samples]), axis=0), np.array(samples[0].axes[-1].values)
+    tables, people = [], []
+    for number, (fold, X) in enumerate(zip(folds, samples, strict=True)):
+        heat, layer = grad_cam(fold.model, X)
+        aligned = np.stack([_onto(freqs, own, values) for own, values in zip(_freqs(X), heat, strict=True)])
+        for who, rows in X.table.groupby(["label", "subject"]).indices.items():
+            people.append((*cast(tuple, who), aligned[rows].mean(axis=0)))
+        chance = fold.model.predict_proba(X.unlabelled())[np.arange(len(X)), X.y]
+        tables.append(X.table[["subject", "label"]].assign(fold=number, row=np.arange(len(X)), probability=chance))
+
+    items, means, examples = pd.concat(tables).sort_values("probability", kind="stable"), {}, {}
+    for name in samples[0].classes:
+        if (own := items[items["label"] == name]).empty:
+            continue
+        means[name] = Picture(np.mean([heat for label, _, heat in people if label == name], axis=0), freqs, times)
+        item = own.iloc[len(own) // 2]
+        X = samples[item["fold"]][[item["row"]]]
+        image, heat = picture(X, 0), grad_cam(folds[item["fold"]].model, X)[0][0]
+        examples[name] = Example(item["subject"], item["probability"], image, Picture(heat, image.freqs, times))
+    return Evidence(layer, means, examples)
+
+
+def _resolving_layer(network: nn.Module, item: Tensor) -> tuple[nn.Module, Layer]:
+    """Find the ReLU of the last convolution that still tells frequencies apart."""
+    found = []
+    with torch.no_grad():
+        values = network.image(network.scale(item))  # type: ignore[operator]
+        fewest = min(_FEWEST_ROWS, values.shape[-2])
+        for module in cast(nn.Sequential, network.features):
+            values = module(values)
+            if isinstance(module, nn.ReLU):
+                found.append((module, *values.shape[-2:]))
+    number = sum(rows >= fewest for _, rows, _ in found)
+    module, rows, columns = found[number - 1]
+    return module, Layer(number, len(found), rows, columns)
+
+
+def _sample(X: Features) -> Features:
+    people = pd.factorize(X.table["subject"])[0]
+    return X[np.sort(draw(np.arange(len(X)), people, X.y, _ITEMS_PER_PERSON, np.random.default_rng(0)))]
+
+
+def _freqs(X: Features) -> NDArray:
+    """Return the Hz of each item's rows, (n_items, n_rows)."""
+    if (own := X.row_freqs()) is None:
+        return np.tile(X.axes[-2].values, (len(X), 1))
+    return own.reshape(len(X), -1, X.shape[-2]).mean(axis=1)
+
+
+def _onto(freqs: NDArray, own: NDArray, values: NDArray) -> NDArray:
+    """Move rows from their own frequencies to shared ones: mode 7 of two windows need not be the same rhythm."""
+    return np.column_stack([np.interp(freqs, own, column) for column in values.T])

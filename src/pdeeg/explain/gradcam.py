@@ -1,0 +1,38 @@
+"""The explanation of the image networks: Grad-CAM, and then the loss in AUC without each band."""
+
+from collections.abc import Sequence
+
+from pdeeg.analysis.gradcam import evidence, has_time_and_frequency
+from pdeeg.analysis.heldout import HeldOut
+from pdeeg.explain import ablation
+from pdeeg.report.heatmaps import evidence_figure
+from pdeeg.report.page import Page, Plot
+
+METHOD = (
+    "Bright places speak for the true class of a held-out window. Each map is scaled to its own maximum, and people "
+    "count equally in a mean. The single window is the one of median probability p for its class, not the best. "
+    "Grad-CAM marks what is present: a class that is known by the lack of a rhythm lights up elsewhere, or nowhere."
+)
+
+
+def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
+    section = page.section("Grad-CAM")
+    if has_time_and_frequency(folds[0].X):
+        section.text(METHOD).plots([gradcam_plot(folds, marks)])
+    else:
+        section.text("Left out: this transform's items are not images of frequency over time.")
+    ablation.explain(folds, page, marks)
+
+
+def gradcam_plot(folds: Sequence[HeldOut], marks: Sequence[str], lead: str = "") -> Plot:
+    """Draw the maps, with a caption that starts with ``lead`` and says which layer they come from."""
+    found = evidence(folds)
+    layer, X = found.layer, folds[0].X
+    which = "the last" if layer.number == layer.of else "the last that resolves frequency"
+    caption = (
+        f"{lead} Convolution {layer.number} of {layer.of}, {which}: "
+        f"{layer.rows} steps of frequency by {layer.columns} of time."
+    )
+    if len(X.axes) == 3 and len(X.axes[0]) > 1:
+        caption += " A map covers all channels, and the window is shown as their mean."
+    return Plot(evidence_figure(found, marks), caption.strip(), wide=True)
