@@ -35,7 +35,7 @@ class Evaluation:
     def scores(self, seed: int = 0) -> dict[str, dict[str, Any]]:
         """Return every metric and its interval, under ``subject`` and ``window``."""
         levels = {"subject": self.predictions, "window": self.windows}
-        return {level: summarise(rows, self.classes, seed) for level, rows in levels.items()}
+        return {level: summarise(rows, self.classes, seed, self.cv.paired) for level, rows in levels.items()}
 
 
 def cross_validate(

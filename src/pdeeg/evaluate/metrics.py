@@ -64,10 +64,10 @@ class Scorer:
     """Scores a table of predictions for any weighting of its people.
 
     Rows are first summed per person, and per pair of people for AUC. A bootstrap draw then costs the same for a
-    million windows as for a hundred.
+    million windows as for a hundred. If ``paired``, AUC compares only rows of one ``fold``, which one model scored.
     """
 
-    def __init__(self, rows: pd.DataFrame, classes: Sequence[str]) -> None:
+    def __init__(self, rows: pd.DataFrame, classes: Sequence[str], paired: bool = False) -> None:
         person, self.people = pd.factorize(rows["subject"], sort=True)
         y = pd.Index(list(classes)).get_indexer(rows["label"])
         if (y < 0).any():
@@ -76,18 +76,17 @@ class Scorer:
         probabilities = rows[probability_columns(classes)].to_numpy(float)
         self.confusion = np.zeros((len(self.people), len(classes), len(classes)))
         np.add.at(self.confusion, (person, y, probabilities.argmax(axis=1)), 1)
-        self._wins = {
-            code: _wins(person, y == code, probabilities[:, code], len(self.people))
+        groups = list(rows.groupby("fold").indices.values()) if paired else [np.arange(len(rows))]
+        self._contests = [
+            _contests(person, y == code, probabilities[:, code], groups, len(self.people))
             for code in _scored_classes(len(classes))
-        }
+        ]
 
     def __call__(self, weights: Floats) -> dict[str, Floats]:
         """Map weights (n_draws, n_people) to one value per draw of each metric."""
         confusion = np.tensordot(weights, self.confusion, axes=1)
-        actual = confusion.sum(axis=-1)
-        pairs = actual * (actual.sum(axis=-1, keepdims=True) - actual)
         with np.errstate(divide="ignore", invalid="ignore"):
-            areas = [((weights @ wins) * weights).sum(axis=1) / pairs[:, code] for code, wins in self._wins.items()]
+            areas = [np.divide(*((weights @ contests) * weights).sum(axis=-1)) for contests in self._contests]
         return {"auc": np.mean(areas, axis=0), **confusion_metrics(confusion)}
 
     def draws(self, seed: int, n_draws: int = N_BOOTSTRAP) -> Floats:
@@ -107,9 +106,9 @@ def point_metrics(rows: pd.DataFrame, classes: Sequence[str]) -> dict[str, float
     return {name: float(value[0]) for name, value in scorer(np.ones((1, len(scorer.people)))).items()}
 
 
-def summarise(rows: pd.DataFrame, classes: Sequence[str], seed: int = 0) -> dict[str, Any]:
+def summarise(rows: pd.DataFrame, classes: Sequence[str], seed: int = 0, paired: bool = False) -> dict[str, Any]:
     """Return each metric, its 95% interval as ``<metric>_ci``, and ``confusion``, ready for JSON."""
-    scorer = Scorer(rows, classes)
+    scorer = Scorer(rows, classes, paired)
     summary: dict[str, Any] = {}
     draws = scorer(scorer.draws(seed))
     for name, value in scorer(np.ones((1, len(scorer.people)))).items():
@@ -128,6 +127,18 @@ def with_interval(name: str, value: float, draws: Floats) -> dict[str, Any]:
 
 def _scored_classes(n_classes: int) -> list[int]:
     return [1] if n_classes == 2 else list(range(n_classes))
+
+
+def _contests(
+    person: NDArray[np.intp], positive: NDArray[np.bool_], score: Floats, groups: Sequence[Any], n_people: int
+) -> Floats:
+    """Return (2, n_people, n_people): the `_wins` within each group of rows, and the number of comparisons."""
+    total = np.zeros((2, n_people, n_people))
+    for rows in groups:
+        who, side = person[rows], positive[rows]
+        total[0] += _wins(who, side, score[rows], n_people)
+        total[1] += np.outer(np.bincount(who[side], minlength=n_people), np.bincount(who[~side], minlength=n_people))
+    return total
 
 
 def _wins(person: NDArray[np.intp], positive: NDArray[np.bool_], score: Floats, n_people: int) -> Floats:

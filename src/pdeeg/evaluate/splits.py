@@ -34,6 +34,7 @@ class Splitter(ABC):
     """A way to split. A new one gives `split`, and `folds` checks what that yields."""
 
     leaky: ClassVar[bool] = False
+    paired: ClassVar[bool] = False  # Whether AUC compares only people who were held out together.
 
     @abstractmethod
     def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]: ...

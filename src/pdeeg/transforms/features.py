@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
 from pdeeg.transforms.base import Axis
 
 _BATCH_VALUES = 8_000_000
@@ -28,6 +28,20 @@ class _InMemory:
 
     def array(self, name: str) -> NDArray[Any] | None:
         return self.values if name == "values" else None
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """One position along one dimension of another store's values, as a view."""
+
+    store: Store
+    dimension: int
+    position: int
+
+    def array(self, name: str) -> NDArray[Any] | None:
+        if name != "values" or (array := self.store.array(name)) is None:
+            return None
+        return array[(slice(None),) * self.dimension + (slice(self.position, self.position + 1),)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +90,15 @@ class Features:
     def positions(self, rows: ArrayLike | slice) -> NDArray[np.intp]:
         """Turn a slice, a mask or a list of rows into row numbers."""
         return np.arange(len(self))[_index(rows)]
+
+    def only(self, axis: str, value: float | str) -> "Features":
+        """The same items with an axis cut to one value, as in ``only("channel", "P4")``. It has no `row_freqs`."""
+        for number, found in enumerate(self.axes):
+            if found.name == axis and value in found.values:
+                axes = (*self.axes[:number], replace(found, values=(value,)), *self.axes[number + 1 :])
+                stores = [_Slice(store, number + 1, found.values.index(value)) for store in self.stores]
+                return replace(self, axes=axes, stores=stores)
+        raise InputError(f"The items have no {axis} {value}. Their axes are: {listing(a.name for a in self.axes)}.")
 
     def unlabelled(self) -> "Features":
         """The same items with their labels blanked, as a model gets them for prediction."""

@@ -1,0 +1,67 @@
+"""Leave-pair-out: one person of each class is held out, and a model's AUC is whether it ranks the two correctly."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from pdeeg.base.bounds import Count
+from pdeeg.base.errors import InputError
+from pdeeg.base.seeds import derive_seed
+from pdeeg.evaluate.splits import Rows, Split, Splitter, head_count, leave_out
+
+# One spoilt recording must not cut everyone's short, so this share of the people may fall below the common number.
+_SHORT_SHARE = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeavePairOut(Splitter):
+    """Each repeat is one pair. People take turns, and no pair comes again before all have come.
+
+    Parameters
+    ----------
+    n_repeats
+        The number of pairs. None is the size of the larger class, which tests everyone.
+    items_per_person
+        Use only the rows that `equal_items` keeps for this limit. None uses all.
+    """
+
+    paired: ClassVar[bool] = True
+
+    n_repeats: Count | None = None
+    items_per_person: Count | None = None
+
+    def check(self, table: pd.DataFrame) -> None:
+        if table["label"].nunique() != 2:
+            raise InputError(
+                f"cv=leave_pair_out needs two classes, and the people are: {head_count(table)}. "
+                "Choose two with data.classes, or join some with data.merge."
+            )
+        super().check(table)
+
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
+        rng = np.random.default_rng(derive_seed(seed, "split", 0))
+        first, second = (rng.permutation(sorted(set(people))) for _, people in table.groupby("label")["subject"])
+        kept = equal_items(table, self.items_per_person)
+        # Going round both classes in step would bring the same pairs back after this many, so one class then slips.
+        period = math.lcm(len(first), len(second))
+        for repeat in range(self.n_repeats or max(len(first), len(second))):
+            pair = first[repeat % len(first)], second[(repeat + repeat // period) % len(second)]
+            train, test = leave_out(table.iloc[kept], np.array(pair))
+            yield repeat, kept[train], kept[test]
+
+
+def equal_items(table: pd.DataFrame, most: int | None) -> Rows:
+    """Return the same number of evenly spaced rows for each person and label; all rows if ``most`` is None.
+
+    The number is ``most``, or the largest that nine people in ten have. The others keep what they have.
+    """
+    if most is None:
+        return np.arange(len(table))
+    groups = [np.asarray(rows) for rows in table.groupby(["subject", "label"]).indices.values()]
+    count = min(most, sorted(map(len, groups))[int(_SHORT_SHARE * len(groups))])
+    spaced = [rows[np.linspace(0, len(rows) - 1, min(count, len(rows))).round().astype(int)] for rows in groups]
+    return np.sort(np.concatenate(spaced))
