@@ -32,6 +32,10 @@ class Layer:
     rows: int
     columns: int
 
+    @property
+    def last(self) -> bool:
+        return self.number == self.of
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -73,28 +77,40 @@ def picture(X: Features, row: int) -> Picture:
     return Picture(image, _freqs(X[[row]])[0], np.array(X.axes[-1].values))
 
 
-def grad_cam(model: Classifier, X: Features) -> tuple[NDArray[np.float32], Layer]:
-    """Return each item's map (n_items, n_rows, n_columns) for its own class, scaled to a maximum of 1.
+def grad_cam(model: Classifier, X: Features, train: Features) -> tuple[NDArray[np.float32], Layer]:
+    """Return each item's map (n_items, n_rows, n_columns) for its own class, in units of the logit.
+
+    At the last convolution this is Grad-CAM as published. At an earlier one, that mostly shows the image's padded
+    edges: later layers read a filter differently at each frequency, and its gradients cancel in a mean over the image.
+    There a filter gets a weight per row, and counts by how far it lies from its mean over items of ``train``.
 
     A map in which nothing speaks for the class is all zeros.
     """
     model = cast(NetworkClassifier, model)
-    network = model.network_.cpu().eval()
-    module, layer = _resolving_layer(network, torch.from_numpy(X.load([0])))
+    before, after, layer = _split(model.network_.cpu().eval(), torch.from_numpy(X.load([0])))
+    usual, tap = torch.zeros(()), nn.Identity()
+    if not layer.last:
+        sample = _sample(train)
+        with torch.no_grad():
+            for values in sample.batches(model.batch_size):
+                usual = usual + before(torch.from_numpy(values)).sum(dim=0) / len(sample)
 
-    def contrast(batch: Tensor) -> Tensor:
+    def contrast(active: Tensor) -> Tensor:
+        # Captum gives one weight to each entry of the second axis.
+        seen = tap(active if layer.last else active.flatten(1, 2))
+        logits = after(seen.reshape(active.shape) + usual)
         # Softmax ignores what all logits share, so training leaves that part random.
-        logits = network(batch)
         return logits - logits.mean(dim=1, keepdim=True)
 
-    method, maps = LayerGradCam(contrast, module), []
+    method, maps = LayerGradCam(contrast, tap), []
     for start in range(0, len(X), model.batch_size):
         batch = X[start : start + model.batch_size]
-        values = torch.from_numpy(batch.load()).requires_grad_()
-        coarse = method.attribute(values, torch.from_numpy(batch.y), relu_attributions=True)
-        maps.append(nn.functional.interpolate(coarse, X.shape[-2:], mode="bilinear")[:, 0].detach().numpy())
-    heat = np.concatenate(maps)
-    return divide(heat, heat.max(axis=(1, 2), keepdims=True)), layer
+        with torch.no_grad():
+            active = before(torch.from_numpy(batch.load())) - usual
+        parts = method.attribute(active.requires_grad_(), torch.from_numpy(batch.y), attr_dim_summation=False)
+        coarse = parts.detach().reshape(active.shape).sum(dim=1, keepdim=True).relu()
+        maps.append(nn.functional.interpolate(coarse, X.shape[-2:], mode="bilinear")[:, 0].numpy())
+    return np.concatenate(maps), layer
 
 
 def evidence(folds: Sequence[HeldOut]) -> Evidence:
@@ -103,7 +119,9 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
     freqs, times = np.median(np.concatenate([_freqs(X) for X in samples]), axis=0), np.array(samples[0].axes[-1].values)
     tables, people = [], []
     for number, (fold, X) in enumerate(zip(folds, samples, strict=True)):
-        heat, layer = grad_cam(fold.model, X)
+        heat, layer = grad_cam(fold.model, X, fold.train)
+        # Folds differ in the size of their logits. Within one, a window with more evidence counts for more.
+        heat = divide(heat, heat.max(axis=(1, 2)).mean())
         aligned = np.stack([_onto(freqs, own, values) for own, values in zip(_freqs(X), heat, strict=True)])
         for who, rows in X.table.groupby(["label", "subject"]).indices.items():
             people.append((*cast(tuple, who), aligned[rows].mean(axis=0)))
@@ -116,25 +134,28 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
             continue
         means[name] = Picture(np.mean([heat for label, _, heat in people if label == name], axis=0), freqs, times)
         item = own.iloc[len(own) // 2]
-        X = samples[item["fold"]][[item["row"]]]
-        image, heat = picture(X, 0), grad_cam(folds[item["fold"]].model, X)[0][0]
+        fold, X = folds[item["fold"]], samples[item["fold"]][[item["row"]]]
+        image, heat = picture(X, 0), grad_cam(fold.model, X, fold.train)[0][0]
+        heat = divide(heat, heat.max())
         examples[name] = Example(item["subject"], item["probability"], image, Picture(heat, image.freqs, times))
     return Evidence(layer, means, examples)
 
 
-def _resolving_layer(network: nn.Module, item: Tensor) -> tuple[nn.Module, Layer]:
-    """Find the ReLU of the last convolution that still tells frequencies apart."""
-    found = []
+def _split(network: nn.Module, item: Tensor) -> tuple[nn.Module, nn.Module, Layer]:
+    """Cut a network in two, behind the ReLU of the last convolution that still tells frequencies apart."""
+    scale, image, features, head = network.children()
+    steps, found = list(features.children()), []
     with torch.no_grad():
-        values = network.image(network.scale(item))  # type: ignore[operator]
+        values = image(scale(item))
         fewest = min(_FEWEST_ROWS, values.shape[-2])
-        for module in cast(nn.Sequential, network.features):
-            values = module(values)
-            if isinstance(module, nn.ReLU):
-                found.append((module, *values.shape[-2:]))
+        for end, step in enumerate(steps, start=1):
+            values = step(values)
+            if isinstance(step, nn.ReLU):
+                found.append((end, *values.shape[-2:]))
     number = sum(rows >= fewest for _, rows, _ in found)
-    module, rows, columns = found[number - 1]
-    return module, Layer(number, len(found), rows, columns)
+    end, rows, columns = found[number - 1]
+    before, after = nn.Sequential(scale, image, *steps[:end]), nn.Sequential(*steps[end:], head)
+    return before, after, Layer(number, len(found), rows, columns)
 
 
 def _sample(X: Features) -> Features:

@@ -9,9 +9,8 @@ from pdeeg.report.heatmaps import evidence_figure
 from pdeeg.report.page import Page, Plot
 
 METHOD = (
-    "Bright places speak for the true class of a held-out window. Each map is scaled to its own maximum, and people "
-    "count equally in a mean. The single window is the one of median probability p for its class, not the best. "
-    "Grad-CAM marks what is present: a class that is known by the lack of a rhythm lights up elsewhere, or nowhere."
+    "Bright places speak for the true class of a held-out window. People count equally in a mean. The single window is "
+    "the one of median probability p for its class, not the best, and its map is scaled to its own maximum."
 )
 
 
@@ -28,11 +27,13 @@ def gradcam_plot(folds: Sequence[HeldOut], marks: Sequence[str], lead: str = "")
     """Draw the maps, with a caption that starts with ``lead`` and says which layer they come from."""
     found = evidence(folds)
     layer, X = found.layer, folds[0].X
-    which = "the last" if layer.number == layer.of else "the last that resolves frequency"
+    which = "the last" if layer.last else "the last that resolves frequency"
     caption = (
         f"{lead} Convolution {layer.number} of {layer.of}, {which}: "
         f"{layer.rows} steps of frequency by {layer.columns} of time."
     )
+    if not layer.last:
+        caption += " Filters are weighted by frequency, against their training mean: a lack of power can be bright too."
     if len(X.axes) == 3 and len(X.axes[0]) > 1:
         caption += " A map covers all channels, and the window is shown as their mean."
     return Plot(evidence_figure(found, marks), caption.strip(), wide=True)

@@ -16,14 +16,14 @@ _HEAT = "inferno"
 
 
 def images_figure(rows: Sequence[Mapping[str, Picture]], marks: Sequence[str]) -> Figure:
-    """Draw a grid of input images, each under its title. Those of a row share their grey scale."""
+    """Draw a grid of input images, each under its title. They share their grey scale."""
+    values = np.concatenate([picture.values.ravel() for row in rows for picture in row.values()])
     with canvas(marks, width=10.4, height=0.4 + 2.6 * len(rows)) as figure:
         grid = figure.subplots(len(rows), max(map(len, rows)), squeeze=False)
         for line, pictures in zip(grid, rows, strict=True):
-            low, high = np.percentile([picture.values for picture in pictures.values()], [0, 100])
             for axes, (title, picture) in zip(line, pictures.items(), strict=False):
-                mesh = _draw(axes, picture, title, "gray", low, high)
-            figure.colorbar(mesh, ax=line, label="Input value", pad=0.01)
+                mesh = _draw(axes, picture, title, "gray", values.min(), values.max())
+        figure.colorbar(mesh, ax=grid, label="Input value", pad=0.01, aspect=40)
     return figure
 
 
