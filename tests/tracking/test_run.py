@@ -63,7 +63,7 @@ def test_the_files_of_a_run_are_its_artifacts_inside_the_workspace(client, home,
     with tracked(result.info, {}) as run:
         run.log_result(result, folder)
     held = {artifact.path for artifact in client.list_artifacts(run.id)}
-    assert held == {file.name for file in folder.iterdir()} - {"folds", "windows.csv.gz"}
+    assert held == {file.name for file in folder.iterdir()} - {"folds"}
     assert (home / "mlartifacts" / run.id / "artifacts/plots/roc.png").read_text() == "plots/roc.png"
 
 
