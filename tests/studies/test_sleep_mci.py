@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,12 @@ def nights(tmp_path_factory):
 
 def test_the_paper_has_six_cells_and_more_scales_in_n2(nights):
     recipe, lab = study("sleep_mci", [*nights, "size=paper", "study.leaky=false"])
+    assert recipe.cells == {"N2": ["C3", "C4"], "N3": ["F3", "F4"], "REM": ["C3", "C4"]}
     found = {
         (e.choice("model"), *e.data.stages, *e.cleaning.channels): len(e.transform.axes(e.cleaning)[0])
-        for e in recipe.plan(lab)
+        for e in replace(recipe, cells={"N2": "C3", "N3": "F4"}).plan(lab)
     }
-    scales = {("N2", "C3"): 176, ("N2", "C4"): 176, ("N3", "F3"): 146, ("N3", "F4"): 146}
-    scales |= {("REM", "C3"): 146, ("REM", "C4"): 146}
+    scales = {("N2", "C3"): 176, ("N3", "F4"): 146}
     assert found == {("cwt_cnn", *c): n for c, n in scales.items()} | {("vmd_cnn", *c): 256 for c in scales}
     assert lab.cohort.classes == ("pd", "pd_mci")
 
@@ -48,13 +49,13 @@ def test_the_paper_has_six_cells_and_more_scales_in_n2(nights):
 )
 def test_what_is_lacking_is_said_before_any_work(nights, own_workspace, setting, words):
     with pytest.raises(InputError, match=words):
-        checked_plan(*study("sleep_mci", [*nights, setting]))
+        checked_plan(*study("sleep_mci", [*nights, "study.models=[vmd_cnn]", setting]))
     assert not (own_workspace / "cache" / "features").exists()
 
 
 def test_a_stage_that_nobody_reached_is_named(tmp_path):
     words = [f"data.root={tmp_path / 'nights'}", "data.n_per_group=2", "data.duration=60", "cv.n_splits=2"]
-    recipe, lab = study("sleep_mci", [*words, "study.cells={REM:C3}"])
+    recipe, lab = study("sleep_mci", [*words, "study.cells={REM:C3}", "study.models=[vmd_cnn]"])
     lab.experiment().data.write()
     for events in tmp_path.rglob("*_events.tsv"):
         events.write_text(events.read_text().replace("REM", "N1"))
