@@ -33,8 +33,9 @@ def arrows_figure(
         places, used = dict(zip(channels, map(tuple, points), strict=True)), {*edges["source"], *edges["target"]}
         for name, place in places.items():
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
-            look = {"color": INK, "size": 9, "weight": "bold"} if name in used else {"color": GREY, "size": 7}
-            axes.annotate(literal(name, 8), place, ha="center", va="center", bbox=box, zorder=2.5, **look)
+            shade, size, weight = (INK, 9, "bold") if name in used else (GREY, 7, "normal")
+            label = axes.annotate(literal(name, 8), place, ha="center", va="center", bbox=box, zorder=2.5)
+            label.set(color=shade, size=size, weight=weight)
         largest = edges["weight"].abs().max()
         for edge in edges.to_dict("records"):
             band = list(bands).index(edge["band"])
@@ -88,6 +89,9 @@ def predictions_figure(
             for index, (group, chosen) in enumerate({"Controls": ~ill, "Patients": ill}.items()):
                 axes.scatter(rows["score"][chosen], rows["shift"][chosen], s=22, color=colour(index), label=group)
             axes.axhline(0, color=GREY, linestyle=":", linewidth=1)
+            if not rows["shift"].any():
+                axes.text(0.5, 0.75, "No coefficient was stable", ha="center", color=GREY, transform=axes.transAxes)
+                axes.set_yticks([0])
             axes.set(title=f"{name}: held-out r = {number(r, 2)}", ylabel="Predicted, less the mean")
         column[-1].set_xlabel(literal(score))
         figure.legend(*column[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
