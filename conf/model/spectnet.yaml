@@ -12,7 +12,7 @@ model:
   schedule: ${by_size:one_cycle,constant} # one_cycle: up to lr, then down to zero
   batch_size: 64 # items in a step
   min_batches: ${by_size:12,1} # steps an epoch; a small cohort gets smaller batches to reach it
-  epochs: ${by_size:6,10} # the most passes over the training people
+  epochs: ${by_size:12,10} # the most passes over the training people
   items_per_person: ${by_size:16,148} # the most in an epoch, drawn afresh each time; null: all
   weight_decay: 0.0 # pulls weights towards zero
   shuffle_channels: ${by_size:0.8,0.0} # share of training items whose channels are put in a random order

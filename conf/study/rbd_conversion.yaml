@@ -15,3 +15,6 @@ final_fit: false
 cv:
   n_repeats: ${by_size:null,2000}
   items_per_person: 148
+
+model:
+  epochs: ${by_size:6,10} # the same for all networks; the study makes over a hundred fits
