@@ -23,17 +23,17 @@ def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
     ablation.explain(folds, page, marks)
 
 
-def gradcam_plot(folds: Sequence[HeldOut], marks: Sequence[str], lead: str = "") -> Plot:
-    """Draw the maps, with a caption that starts with ``lead`` and says which layer they come from."""
+def gradcam_plot(folds: Sequence[HeldOut], marks: Sequence[str], title: str = "") -> Plot:
+    """Draw the maps, with a caption that says which layer they come from."""
     found = evidence(folds)
     layer, X = found.layer, folds[0].X
     which = "the last" if layer.last else "the last that resolves frequency"
     caption = (
-        f"{lead} Convolution {layer.number} of {layer.of}, {which}: "
+        f"Convolution {layer.number} of {layer.of}, {which}: "
         f"{layer.rows} steps of frequency by {layer.columns} of time."
     )
     if not layer.last:
         caption += " Filters are weighted by frequency, against their training mean: a lack of power can be bright too."
     if len(X.axes) == 3 and len(X.axes[0]) > 1:
         caption += " A map covers all channels, and the window is shown as their mean."
-    return Plot(evidence_figure(found, marks), caption.strip(), wide=True)
+    return Plot(evidence_figure(found, title, marks), caption, wide=True)

@@ -27,7 +27,7 @@ def images_figure(rows: Sequence[Mapping[str, Picture]], marks: Sequence[str]) -
     return figure
 
 
-def evidence_figure(found: Evidence, marks: Sequence[str]) -> Figure:
+def evidence_figure(found: Evidence, title: str, marks: Sequence[str]) -> Figure:
     """Draw a row per class: one window, its map, the mean map of the class, and that mean by frequency."""
     top = max(mean.values.max() for mean in found.means.values()) or 1
     with canvas(marks, width=10.4, height=0.4 + 2.5 * len(found.means)) as figure:
@@ -43,6 +43,8 @@ def evidence_figure(found: Evidence, marks: Sequence[str]) -> Figure:
             line[3].set(xlim=(0, 1.05 * top), xlabel="Mean weight", title="By frequency")
             for axes in line[1:]:
                 axes.set_ylabel("")
+        if title:
+            figure.supylabel(literal(title, 40), fontweight="bold")
         figure.colorbar(single, ax=grid[:, 1], aspect=40)
         figure.colorbar(average, ax=grid[:, 2], aspect=40)
     return figure

@@ -139,7 +139,7 @@ class SleepMci(Study):
         for cell, load in folds.items():
             held = load()
             if cell in drawn:
-                maps.plots([gradcam.gradcam_plot(held, lab.marks, f"{cell.model}, {cell.place}.")])
+                maps.plots([gradcam.gradcam_plot(held, lab.marks, f"{cell.model}, {cell.place}")])
             bands = next(iter(parts_of(held[0].X).values()))
             losses.append(ablate(held, bands).assign(model=cell.model, cell=cell.place))
         table = pd.concat(losses, ignore_index=True)
