@@ -52,7 +52,7 @@ def histogram_figure(
                 look = {"color": colour(code), "alpha": 0.6, "label": f" {literal(name)} ({len(scores):,})"}
                 axes.hist(scores, n_bins, range=(0, 1), weights=shares, **look)
             axes.axvline(0.5, color=GREY, linestyle=":", linewidth=1)
-            axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
             axes.set(xlim=(0, 1), xlabel=f"Probability of {literal(classes[-1])}", title=f"{title}: {unit}")
             axes.set_ylabel("Share of the class")
             axes.legend()
