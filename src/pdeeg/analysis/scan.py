@@ -17,7 +17,7 @@ def over_folds(folds: pd.DataFrame) -> dict[str, float]:
 
     Accuracy is balanced, as it is by itself in a pair.
     """
-    found = {}
+    found: dict[str, float] = {}
     for name, column in (("accuracy", "subject_balanced_accuracy"), ("auc", "subject_auc")):
         found |= {name: folds[column].mean(), f"{name}_se": folds[column].sem()}
     return found

@@ -1,7 +1,7 @@
 """Networks on spectrogram frames, scored by leave-pair-out: the prognosis of REM behaviour disorder."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
@@ -106,8 +106,8 @@ class RbdConversion(Study):
             lab.table(section.plots(plots), f"channels_{name}", scan.rename(columns=_COLUMNS), title)
 
 
-def _performance(lab: Lab, section: Section, runs: dict[str, Run], X: Features) -> None:
-    rows = []
+def _performance(lab: Lab, section: Section, runs: dict[Network, Run], X: Features) -> None:
+    rows: list[dict[str, Any]] = []
     for name, run in runs.items():
         metrics = run.result.metrics
         rows.append(
