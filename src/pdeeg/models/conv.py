@@ -86,7 +86,7 @@ class ConvClassifier(NetworkClassifier):
                 kernel = (3 if rows > 1 else 1, 3 if columns > 1 else 1)
                 padding = (kernel[0] // 2, kernel[1] // 2)
                 features.append(nn.Conv2d(planes, filters, kernel, padding=padding, bias=not self.batch_norm))
-                features += [nn.BatchNorm2d(filters), nn.ReLU()] if self.batch_norm else [nn.ReLU()]
+                features += [nn.BatchNorm2d(filters)] * self.batch_norm + [nn.ReLU(inplace=True)]
                 planes = filters
             if (pool := (min(2, rows), min(2, columns))) != (1, 1):
                 features.append(nn.MaxPool2d(pool))

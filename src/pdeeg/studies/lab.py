@@ -67,6 +67,8 @@ class Lab:
         """Run an experiment in ``runs/<name>``, under the study's MLflow run. One that is already there is reused."""
         say(f"\n{name}")
         folder = self.folder / "runs" / "".join(c if c.isalnum() or c in "-_" else "-" for c in name)
+        experiment.check()
+        _ = experiment.extraction  # The copy below then shares it.
         placed = experiment.changed(out=str(folder), overwrite=True, name=name)
         if (run := finished(placed, folder)) is None:
             run = train(placed, self.parent)

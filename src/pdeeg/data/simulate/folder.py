@@ -22,7 +22,7 @@ from pdeeg.data.bids import BidsDataset
 from pdeeg.data.cohort import Source
 from pdeeg.data.dataset import Dataset
 
-VERSION = 1  # Raise it when a change alters what is simulated.
+VERSION = 2  # Raise it when a change alters what is simulated.
 
 
 @dataclass(frozen=True)

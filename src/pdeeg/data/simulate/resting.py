@@ -13,15 +13,18 @@ _CHANNELS = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"),
     *("C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
 )
+_FLOWS = (("P3", "F3"), ("P4", "F4"), ("T7", "C3"), ("T8", "C4"))
+_DELAY = 0.02  # seconds
 
 
 @dataclass(kw_only=True)
 class RestingDemo(SimulatedDataset):
     """``duration`` seconds of eyes-closed EEG a person, on the 19 channels of the 10-20 system.
 
-    A patient's severity lowers their alpha peak, raises theta, lowers beta, and sets their clinical scores. Healthy
-    people vary in the same ways, so the groups overlap. Everyone also has a fingerprint that has nothing to do with
-    their group (channel gains, a 1/f slope and a private rhythm), by which a leaky split recognises them.
+    A patient's severity lowers their alpha peak, raises theta, lowers beta, strengthens four directed connections, and
+    sets their clinical scores. Healthy people vary in the same ways, so the groups overlap. Everyone also has a
+    fingerprint that has nothing to do with their group (channel gains, a 1/f slope and a private rhythm), by which a
+    leaky split recognises them.
     """
 
     duration: Count = 60
@@ -53,6 +56,9 @@ class RestingDemo(SimulatedDataset):
             mixing = np.stack([spread(_CHANNELS, centre) for centre in centres], axis=1)
             strength = amplitude * rng.lognormal(0, 0.2, len(centres))
             eeg += (mixing * strength) @ rhythm(rng, len(centres), n_times, self.sfreq, peak, width)
+        for source, target in _FLOWS:
+            delayed = np.roll(eeg[_CHANNELS.index(source)], max(1, round(_DELAY * self.sfreq)))
+            eeg[_CHANNELS.index(target)] += 0.25 * np.clip(0.4 + slowing, 0, 3) * delayed
         eeg *= rng.lognormal(0, 0.12, (n_channels, 1))
         row = {
             "age": round(rng.normal(67, 7)),
