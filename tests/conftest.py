@@ -53,7 +53,7 @@ def home(own_workspace, template_home):
 def tiny(tmp_path_factory):
     """Settings for a small simulated cohort with a strong effect."""
     root = tmp_path_factory.mktemp("cohort") / "tiny"
-    return [f"data.root={root}", "data.n_per_group=6", "data.duration=24", "data.effect=3"]
+    return [f"data.root={root}", "data.n_per_group=6", "data.duration=32", "data.effect=3"]
 
 
 @pytest.fixture

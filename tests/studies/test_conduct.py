@@ -72,5 +72,5 @@ def test_a_users_setting_reaches_the_options_that_have_it():
 def test_the_estimate_of_disk_is_what_the_features_take(tiny):
     experiment = study("two", [*tiny, "transform.n_modes=256", "transform.n_columns=64"])[1].experiment()
     text = cost_text([experiment.changed(model=study("two", ["model.batch_size=2"])[1].experiment().model)])
-    assert float(re.search(r"([\d.]+) GB", text)[1]) == pytest.approx(12 * 6 * 19 * 256 * 64 * 2 / 1e9, abs=0.006)
+    assert float(re.search(r"([\d.]+) GB", text)[1]) == pytest.approx(12 * 8 * 19 * 256 * 64 * 2 / 1e9, abs=0.006)
     assert "of training networks" in text

@@ -11,6 +11,7 @@ from torch import Tensor, nn
 
 from pdeeg.base.bounds import Count, Share
 from pdeeg.base.errors import InputError
+from pdeeg.models.augment import roll_time, shuffle_channels
 from pdeeg.models.network import NetworkClassifier
 from pdeeg.models.scaling import Standardise
 from pdeeg.transforms.features import Features
@@ -116,14 +117,8 @@ class ConvClassifier(NetworkClassifier):
 
     def augment(self, batch: Tensor, X: Features, rng: np.random.Generator) -> Tensor:
         if self.roll and X.axes[-1].name == "time":
-            steps = rng.integers(batch.shape[-1], size=len(batch))
-            batch = torch.stack([item.roll(int(step), -1) for item, step in zip(batch, steps, strict=True)])
-        if self.shuffle_channels and X.axes[0].name == "channel":
-            items, order = np.indices(batch.shape[:2])
-            chosen = rng.random(len(batch)) < self.shuffle_channels
-            order[chosen] = rng.permuted(order[chosen], axis=1)
-            batch = batch[torch.from_numpy(items), torch.from_numpy(order)]
-        return batch
+            batch = roll_time(batch, rng)
+        return shuffle_channels(batch, self.shuffle_channels, rng) if X.axes[0].name == "channel" else batch
 
 
 def _initialise_for_relu(layer: nn.Module) -> None:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-import torch
 from torch import Tensor, nn
 
 from pdeeg.base.bounds import Positive, Share
 from pdeeg.base.errors import InputError, listing
+from pdeeg.models.augment import shuffle_channels
 from pdeeg.models.network import NetworkClassifier
 from pdeeg.models.scaling import Standardise
 from pdeeg.transforms.base import Axis
@@ -62,12 +62,7 @@ class FrameClassifier(NetworkClassifier):
             network.scale.fit(X[:: max(1, len(X) // _FRAMES_FOR_SCALING)])
 
     def augment(self, batch: Tensor, X: Features, rng: np.random.Generator) -> Tensor:
-        if not self.shuffle_channels or batch.shape[1] == 1:
-            return batch
-        items, order = np.indices(batch.shape[:2])
-        chosen = rng.random(len(batch)) < self.shuffle_channels
-        order[chosen] = rng.permuted(order[chosen], axis=1)
-        return batch[torch.from_numpy(items), torch.from_numpy(order)]
+        return shuffle_channels(batch, self.shuffle_channels, rng)
 
     def units(self, published: int) -> int:
         return max(2, round(published * self.width))

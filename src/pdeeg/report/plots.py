@@ -60,6 +60,8 @@ def _roc(result: RunResult) -> Plot:
     if len(result.classes) == 2:
         parts = [("Per person", people), ("Per window", roc_points(result.windows, result.classes))]
         title, caption = "ROC curve", "Held-out predictions of all folds together."
+        if result.info.cv == "leave_pair_out":
+            caption += " The reported AUC compares only within pairs, so it differs from this area."
     else:
         parts = [(str(name), points) for name, points in people.groupby("label", sort=False)]
         title, caption = "ROC curves, per person", "Each class against the rest, all folds together."

@@ -80,7 +80,8 @@ def _seconds_per_item(experiment: Experiment, item: np.ndarray) -> float:
     model = clone(experiment.model).set_params(epochs=1, validation=0.0, items_per_person=None, min_batches=1)
     classes = experiment.cohort.classes
     labels = np.resize(classes, max(_STEPS * size, len(classes)))
-    values = np.broadcast_to(item, (len(labels), *item.shape))
+    # Items must differ, as a frozen backbone remembers those that it has seen.
+    values = item + np.random.default_rng(0).random((len(labels), *item.shape), np.float32) * 1e-3
     table = pd.DataFrame({"subject": labels, "label": labels})
     X = Features.from_array(values, table, classes, experiment.transform.axes(experiment.cleaning))
     times: list[float] = []
