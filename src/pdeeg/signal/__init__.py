@@ -1,7 +1,21 @@
 """Fast signal transforms: arrays in, arrays out, with time on the last axis."""
 
 from pdeeg.signal.connectivity import gopdc, mvar_order
+from pdeeg.signal.empirical import iceemdan
+from pdeeg.signal.holo import holo_spectrum
+from pdeeg.signal.patterns import wavelet_patterns
+from pdeeg.signal.quadrature import direct_quadrature
 from pdeeg.signal.variational import vmd
 from pdeeg.signal.wavelet import cwt, cwt_magnitude
 
-__all__ = ["cwt", "cwt_magnitude", "gopdc", "mvar_order", "vmd"]
+__all__ = [
+    "cwt",
+    "cwt_magnitude",
+    "direct_quadrature",
+    "gopdc",
+    "holo_spectrum",
+    "iceemdan",
+    "mvar_order",
+    "vmd",
+    "wavelet_patterns",
+]

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from pdeeg.base.errors import InputError, import_extra
 from pdeeg.signal.checks import as_signals
+from pdeeg.signal.empirical import check_ensemble
+from pdeeg.signal.sifting import oscillates
 from pdeeg.signal.threads import thread_count
 from pdeeg.signal.variational import check_settings
 
@@ -75,3 +77,31 @@ def vmd_with_vmdpy(
         modes[index] = scale * found[order, :n_times]
         centres[index] = history[-1, order]
     return modes, centres
+
+
+def ceemdan_with_pyemd(
+    rows: NDArray,
+    *,
+    n_trials: int = 50,
+    noise: float = 0.2,
+    seed: int = 0,
+    n_sifts: int = 10,
+    n_jobs: int | None = None,
+) -> list[NDArray[np.float64]]:
+    """Do the work of `pdeeg.signal.empirical.iceemdan_rows` with PyEMD's CEEMDAN, one signal after another.
+
+    PyEMD draws other noise, mirrors extrema at the edges and has its own rule for the last IMF. The results agree
+    in what they separate, not sample by sample. `n_jobs` is **not honoured**.
+    """
+    n_trials, noise, seed, n_sifts = check_ensemble(n_trials, noise, seed, n_sifts)
+    thread_count(n_jobs)
+    pyemd = import_extra("PyEMD", extra="reference", purpose="The pyemd back end")
+    found = []
+    for row in as_signals(rows).astype(np.float64):
+        if not oscillates(row):
+            found.append(row[None])
+            continue
+        ceemdan = pyemd.CEEMDAN(trials=n_trials, epsilon=noise, parallel=False, seed=seed, FIXE=n_sifts)
+        peak = np.abs(row).max()
+        found.append(peak * ceemdan(row / peak, max_imf=int(np.log2(len(row)))))
+    return found
