@@ -59,8 +59,9 @@ def wavelet_patterns(
     Notes
     -----
     Duration is the life of the ridge. The wavelet smears a burst's edges, so a ridge outlives it by up to about one
-    and a half periods at each end, and in noise it may run on into a ridge of the background. With `min_amplitude` at
-    half a burst's amplitude, the duration is the burst's own.
+    period at each end, and in noise it may run on into a ridge of the background. An abrupt edge also has faint ridges
+    of its own, up to two periods long. With `min_amplitude` at half a burst's amplitude, there is one pattern, of the
+    burst's own length.
     """
     signal = _one_channel(x)
     as_signals(signal)

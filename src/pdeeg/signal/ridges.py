@@ -73,7 +73,7 @@ def _largest_maxima(row: NDArray, floor: float, most: int, peaks: NDArray) -> in
 
 @njit(cache=True, nogil=True)
 def _vertex(row: NDArray, scales: NDArray, at: int) -> float:
-    """Locate a maximum between grid points. A sine's log magnitude is a parabola over scale, so this is exact for it."""
+    """Locate a maximum between grid points. It is exact for a sine, whose log magnitude is a parabola over scale."""
     peak = np.float64(row[at])
     left, right = scales[at - 1] - scales[at], scales[at + 1] - scales[at]
     drop_left, drop_right = math.log(peak / (row[at - 1] + 1e-300)), math.log(peak / (row[at + 1] + 1e-300))
