@@ -1,7 +1,9 @@
 """scikit-learn estimators on disk through skops, which builds only the types that it is told to trust."""
 
+import sys
 import zipfile
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from pdeeg.base.errors import InputError, listing
@@ -23,18 +25,17 @@ _TRUSTED = (
     "xgboost.core.Booster",
     "xgboost.sklearn.XGBClassifier",
 )
+_TORCH_ADAPTER = "sklearn.externals.array_api_compat.torch"
 
 
 def write_estimator(path: Path, estimator: object) -> None:
-    from skops import io
-
+    io = _skops()
     with atomic(path) as draft:
         io.dump(estimator, draft, compression=zipfile.ZIP_DEFLATED)
 
 
 def read_estimator(path: Path) -> Any:
-    from skops import io
-
+    io = _skops()
     try:
         types = io.get_untrusted_types(file=path)
         if not (unknown := [name for name in types if not name.startswith(_TRUSTED)]):
@@ -42,3 +43,19 @@ def read_estimator(path: Path) -> Any:
     except (OSError, zipfile.BadZipFile, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Train the model again.") from error
     raise InputError(f"{path} holds types that pdeeg does not trust: {listing(unknown)}. Open it with skops.io.load.")
+
+
+def _skops() -> ModuleType:
+    """Import skops without torch, which would cost seconds and most of a gigabyte.
+
+    skops lists estimators by importing every package of scikit-learn that it can, and one is an adapter for torch.
+    """
+    hide = _TORCH_ADAPTER not in sys.modules
+    if hide:
+        sys.modules[_TORCH_ADAPTER] = None  # type: ignore[assignment]
+    try:
+        from skops import io
+    finally:
+        if hide:
+            sys.modules.pop(_TORCH_ADAPTER, None)
+    return io

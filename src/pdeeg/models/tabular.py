@@ -1,5 +1,6 @@
 """Any scikit-learn classifier as a model: items become rows of numbers, and people are weighed equally."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -17,6 +18,7 @@ from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Classifier, Monitor, balanced_weights
 from pdeeg.models.sampling import draw
 from pdeeg.models.skops_file import read_estimator, write_estimator
+from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
 _FILE = "estimator.skops"
@@ -32,7 +34,8 @@ class Tabular(Classifier):
         A classifier with ``predict_proba``. Its ``fit`` gets ``sample_weight`` and ``groups`` (people) if it takes
         them. One that takes no weights has its probabilities divided by the classes' shares instead.
     reducer
-        A transformer from `as_rows` to fewer or better columns. Its ``fit`` gets the same, and ``axes``.
+        A transformer from `as_rows` to fewer or better columns. Its ``fit`` gets the same, and ``axes``:
+        those of `row_axes`.
     items_per_person
         The most training items of one person and label, drawn at random. None takes all.
     """
@@ -53,8 +56,10 @@ class Tabular(Classifier):
         rng = np.random.default_rng(derive_seed(self.random_state, "items"))
         chosen = np.sort(draw(np.arange(len(X)), people, y, self.items_per_person, rng))
         X, y = X[chosen], y[chosen]
+        # XGBoost refuses labels with a gap, which a class absent from training leaves.
+        self.seen_, y = np.unique(y, return_inverse=True)
         weights = balanced_weights(X.table["subject"], y)
-        extras = {"sample_weight": weights, "groups": people[chosen], "axes": X.axes}
+        extras = {"sample_weight": weights, "groups": people[chosen], "axes": row_axes(X.axes)}
 
         raw = as_rows(X)
         self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, raw, y, extras)
@@ -63,14 +68,14 @@ class Tabular(Classifier):
         self.estimator_ = self._fitted(self.estimator, self.scaler_.transform(rows), y, extras)
         self.classes_ = np.arange(len(X.classes))
         weighted = has_fit_parameter(self.estimator, "sample_weight")
-        self.shares_ = np.ones(len(self.estimator_.classes_)) if weighted else np.unique_counts(y).counts / len(y)
+        self.shares_ = np.ones(len(self.seen_)) if weighted else np.unique_counts(y).counts / len(y)
         self.details_ = getattr(self.reducer_, "details_", {})
         return self
 
     def predict_proba(self, X: Features) -> NDArray[np.float64]:
         probabilities = np.zeros((len(X), len(self.classes_)))
         rows = self.scaler_.transform(self._reduced(as_rows(X)))
-        probabilities[:, self.estimator_.classes_] = self.estimator_.predict_proba(rows) / self.shares_
+        probabilities[:, self.seen_] = self.estimator_.predict_proba(rows) / self.shares_
         return probabilities / probabilities.sum(axis=1, keepdims=True)
 
     def save(self, folder: Path) -> None:
@@ -101,3 +106,9 @@ def as_rows(X: Features) -> NDArray[np.float32]:
             values = np.stack([values.mean(axis=time[0]), values.std(axis=time[0])], axis=-1)
         parts.append(values.reshape(len(values), -1))
     return np.concatenate(parts)
+
+
+def row_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:
+    """Return the axes whose product, in order, is the columns of `as_rows`."""
+    kept = tuple(axis for axis in axes if axis.name != "time")
+    return kept if len(kept) == len(axes) else (*kept, Axis("statistic", ("mean", "SD")))

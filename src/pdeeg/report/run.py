@@ -13,6 +13,7 @@ from pdeeg.data.quality import dropped as dropped_windows
 from pdeeg.evaluate.result import RunResult
 from pdeeg.report.page import Card, Page, Section
 from pdeeg.report.plots import write_plots
+from pdeeg.report.stability import stability_table, stability_text
 from pdeeg.report.text import interval, number
 from pdeeg.report.wording import HEADLINE, METRIC_NAMES, marks, task
 
@@ -44,6 +45,7 @@ def write_report(result: RunResult, folder: Path) -> Path:
     folds = _folds(page.section("Folds"), result)
     if "learning_curves" in plots:
         folds.plots([plots["learning_curves"]])
+    _stability(page, result)
     _quality(page.section("Data"), result)
     _provenance(page.section("Settings and provenance"), result)
     return page.write(folder / "report.html")
@@ -90,6 +92,13 @@ def _folds(section: Section, result: RunResult) -> Section:
     if "seconds" in table:
         table["seconds"] = table["seconds"].round().astype("Int64")
     return section.text(text).table(table.rename(columns=_FOLD_COLUMNS), "Scores per fold")
+
+
+def _stability(page: Page, result: RunResult) -> None:
+    table = stability_table(result.info.details)
+    if not table.empty:
+        section = page.section("Chosen features").text(stability_text(result.info.details))
+        section.table(table.rename(columns=str.capitalize), "Features, and the folds that chose them", digits=2)
 
 
 def _quality(section: Section, result: RunResult) -> None:
