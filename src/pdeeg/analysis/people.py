@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import combinations
+from math import comb
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,12 @@ class Contrast:
     @property
     def name(self) -> str:
         return f"{self.second} minus {self.first}"
+
+    @property
+    def smallest_p(self) -> float:
+        """The lowest two-tailed p that permuting so few people can give."""
+        n, m = len(self.a), len(self.b)
+        return 2 / 2**n if self.paired else (1 + (n == m)) / comb(n + m, n)
 
     @property
     def testable(self) -> NDArray[np.bool_]:

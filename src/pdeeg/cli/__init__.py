@@ -10,7 +10,7 @@ from types import ModuleType
 from pdeeg import __version__
 from pdeeg.base.errors import InputError
 
-COMMANDS = ("train", "inspect", "study", "explain", "ui", "simulate", "pipeline")
+COMMANDS = ("train", "inspect", "stats", "study", "explain", "ui", "simulate", "pipeline")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

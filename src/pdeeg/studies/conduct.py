@@ -34,7 +34,7 @@ def checked_plan(study: Study, lab: Lab) -> list[Inputs]:
 def conduct(name: str, study: Study, lab: Lab) -> Path:
     """Run a study, or carry on with it if it was interrupted, and return its report."""
     base, plan, started = lab.experiment(), checked_plan(study, lab), time.monotonic()
-    if base.size == "paper":
+    if base.size == "paper" and study.paper:
         say(cost_text(plan))
     config = {**base.config, "study": {"name": name, **asdict(study)}}
     info = replace(describe(base), name=base.name or f"{name} on {base.data.name}", model="", transform="", cv="")
@@ -51,9 +51,11 @@ def conduct(name: str, study: Study, lab: Lab) -> Path:
         lab.note(lab.cohort.notices)
 
         page = Page(study.title, f"{name} on {base.data.name}  ·  size={base.size}  ·  seed {base.seed}")
-        cohort = page.section("Cohort").text(
-            f"The method is that of {study.paper}. This is another cohort, so these are not that paper's results."
-        )
+        cohort = page.section("Cohort")
+        if study.paper:
+            cohort.text(
+                f"The method is that of {study.paper}. This is another cohort, so these are not that paper's results."
+            )
         lab.table(cohort, "demographics", demographics(lab.cohort), f"Groups by {lab.cohort.label}")
         study.run(lab, page)
         seconds = time.monotonic() - started

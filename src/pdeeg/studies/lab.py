@@ -66,7 +66,7 @@ class Lab:
     def train(self, name: str, experiment: Experiment) -> Run:
         """Run an experiment in ``runs/<name>``, under the study's MLflow run. One that is already there is reused."""
         say(f"\n{name}")
-        folder = self.folder / "runs" / "".join(c if c.isalnum() or c in "-_" else "-" for c in name)
+        folder = self.folder / "runs" / _file_name(name)
         experiment.check()
         _ = experiment.extraction  # The copy below then shares it.
         placed = experiment.changed(out=str(folder), overwrite=True, name=name)
@@ -85,7 +85,18 @@ class Lab:
     def note(self, notices: Iterable[Notice]) -> None:
         self.notices = list(dict.fromkeys([*self.notices, *notices]))
 
+    def table_path(self, name: str) -> Path:
+        """Return a free place for a table whose name holds a user's words: two may come to the same file name."""
+        path = self.folder / "tables" / f"{_file_name(name)[:120]}.csv"
+        while path.exists():
+            path = path.with_stem(f"{path.stem}_")
+        return path
+
     def table(self, section: Section, name: str, table: pd.DataFrame, caption: str, *, digits: int = 3) -> None:
         """Add a table to the report, and write it as ``tables/<name>.csv``."""
         write_csv(self.folder / "tables" / f"{name}.csv", table)
         section.table(table, caption, digits=digits)
+
+
+def _file_name(name: str) -> str:
+    return "".join(c if c.isalnum() or c in "-_" else "-" for c in name)
