@@ -90,7 +90,8 @@ class Boosting(ClassifierMixin, BaseEstimator, ABC):
         sums = np.zeros((len(self.classes_) if len(self.classes_) > 2 else 1, len(rows)))
         for number, fields in enumerate(zip(*self.trees_, strict=True)):
             sums[number % len(sums)] += Tree(*fields).predict(rows)
-        return self._scores(sums)
+        # Classes that tie must not be told apart by the last bits of a sum.
+        return self._scores(sums).round(10)
 
     def _logits(self, scores: Floats) -> Floats:
         return (np.vstack([-scores, scores]) if len(scores) == 1 else scores).T
