@@ -82,6 +82,8 @@ class PatternStream:
     `feed` and `finish` return the patterns that have ended, as rows of start, duration and frequency.
     """
 
+    _waiting: NDArray[np.float64]  # The samples still to do, after a margin of earlier ones.
+
     def __init__(
         self,
         sfreq: float,
@@ -128,7 +130,7 @@ class PatternStream:
         return patterns
 
     def _restart(self) -> None:
-        self._waiting: NDArray[np.float64] = np.empty(0)
+        self._waiting = np.empty(0)
         self._alive = np.empty(0, RIDGE)
         self._done = 0
 
