@@ -8,7 +8,7 @@ from pdeeg.signal.checks import as_positive, as_signals
 
 Floats = NDArray[np.float64]
 
-# Near Nyquist three samples say little about a peak's height. This limit keeps a fit within 2.3 times the middle one.
+# Near Nyquist three samples say little about a peak's height. Without this limit the fit has no bound.
 _LOWEST_COSINE = -0.6
 
 
@@ -51,7 +51,8 @@ def _normalise(rows: Floats, amplitude: Floats, cosine: Floats) -> NDArray[np.in
             before, y, after = x[t - 1], x[t], x[t + 1]
             if (before < y and y >= after and y > 0) or (before > y and y <= after and y < 0):
                 count += 1
-                shift, factor = _peak(before / y, after / y)
+                # A peak that barely clears zero must not make the ratios overflow.
+                shift, factor = _peak(max(before / y, -2.0), max(after / y, -2.0))
                 times[count], heights[count] = t + shift, abs(y) * factor
         if count:
             times[count + 1] = n_times - 1

@@ -34,12 +34,14 @@ def _lanes(*fields: str) -> np.dtype:
 _SAMPLE = _lanes("x", "width", "slope", "gain", "offset")
 # An envelope on the way forward: its last knot, and what elimination carries into that knot's equation.
 _SWEEP = _lanes("time", "y", "pivot", "carry")
+# Whether the signal last rose or fell.
+_HEADING = _lanes("sign")
 # An envelope on the way back: a cubic about the knot to the right, and a sixth of the curvature at the one to the left.
 _CUBIC = _lanes("time", "c0", "c1", "c2", "c3", "left")
 
 
 def first_modes(signals: Singles, n_sifts: int, n_jobs: int | None = None) -> Singles:
-    """Return the fastest oscillation of each row, or zeros for a trend. Rows should have a mean near 0 and SD near 1."""
+    """Return the fastest oscillation of each row, or zeros for a trend. Rows should be near mean 0 and SD 1."""
     modes = np.empty_like(signals)
     chunk_rows = _LANES * max(1, _CHUNK_VALUES // (_LANES * signals.shape[1]))
     for_each_chunk(lambda chunk: _sift(signals[chunk], n_sifts, modes[chunk]), len(signals), chunk_rows, n_jobs)
@@ -60,10 +62,19 @@ def oscillates(x: NDArray) -> bool:
 
 
 @njit(cache=True, nogil=True)
+def _aligned_zeros(count: int, dtype: np.dtype) -> NDArray:
+    """Allocate records that start on a 64-byte cache line, so that no vector load straddles two."""
+    size = count * np.empty(0, dtype).itemsize
+    buffer = np.zeros(size + 64, np.uint8)
+    start = -np.int64(buffer.ctypes.data) % 64
+    return buffer[start : start + size].view(dtype)
+
+
+@njit(cache=True, nogil=True)
 def _sift(signals: Singles, n_sifts: int, out: Singles) -> None:
     n_rows, n_times = signals.shape
     # Two more samples hold each envelope's knot at the right edge.
-    samples = np.zeros(n_times + 2, _SAMPLE)
+    samples = _aligned_zeros(n_times + 2, _SAMPLE)
     for first in range(0, n_rows, _LANES):
         n_lanes = min(_LANES, n_rows - first)
         for t in range(n_times):
@@ -87,7 +98,7 @@ def _eliminate(samples: NDArray) -> None:
     At each edge an envelope has a knot as high as its nearest extremum, or at the edge sample if that lies outside.
     """
     last = len(samples) - 3
-    sweeps, directions = np.zeros(2, _SWEEP), np.empty(_LANES, np.float32)
+    sweeps, directions = _aligned_zeros(2, _SWEEP), _aligned_zeros(1, _HEADING)[0].sign
     due, other = sweeps[0], sweeps[1]
     for lane in range(_LANES):
         due.y[lane] = other.y[lane] = samples[0].x[lane]
@@ -138,20 +149,24 @@ def _offer_knot(
 def _subtract_mean(samples: NDArray) -> None:
     """Substitute back from the right edge, and take the mean of the two envelopes off each sample on the way."""
     last = len(samples) - 3
-    cubics = np.zeros(2, _CUBIC)
-    due, other = cubics[0], cubics[1]
+    cubics = _aligned_zeros(2, _CUBIC)
     for t in range(len(samples) - 1, -1, -1):
-        here, time = samples[t], np.float32(min(t, last))
-        for i in range(_LANES):
-            old = due.time[i], due.c0[i], due.c1[i], due.c2[i], due.c3[i], due.left[i]
-            kept = other.time[i], other.c0[i], other.c1[i], other.c2[i], other.c3[i], other.left[i]
-            y, width, right = here.x[i], here.width[i], due.left[i]
-            left = here.offset[i] - here.gain[i] * right
-            new = time, y, here.slope[i] + width * (_TWO * right + left), _THREE * right, (right - left) / width, left
-            one, two = (kept, new) if width > 0 else (old, kept)
-            due.time[i], due.c0[i], due.c1[i], due.c2[i], due.c3[i], due.left[i] = one
-            other.time[i], other.c0[i], other.c1[i], other.c2[i], other.c3[i], other.left[i] = two
-            here.x[i] = y - _HALF * (_value(one, time) + _value(two, time))
+        _step_back(samples[t], cubics[0], cubics[1], np.float32(min(t, last)))
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+def _step_back(here: np.record, due: np.record, other: np.record, time: np.float32) -> None:
+    """Do one sample. As a function of its own this loop is vectorised; written inside the loop over time, it is not."""
+    for i in range(_LANES):
+        old = due.time[i], due.c0[i], due.c1[i], due.c2[i], due.c3[i], due.left[i]
+        kept = other.time[i], other.c0[i], other.c1[i], other.c2[i], other.c3[i], other.left[i]
+        y, width, right = here.x[i], here.width[i], due.left[i]
+        left = here.offset[i] - here.gain[i] * right
+        new = time, y, here.slope[i] + width * (_TWO * right + left), _THREE * right, (right - left) / width, left
+        one, two = (kept, new) if width > 0 else (old, kept)
+        due.time[i], due.c0[i], due.c1[i], due.c2[i], due.c3[i], due.left[i] = one
+        other.time[i], other.c0[i], other.c1[i], other.c2[i], other.c3[i], other.left[i] = two
+        here.x[i] = y - _HALF * (_value(one, time) + _value(two, time))
 
 
 @njit(forceinline=True, fastmath={"contract"})
