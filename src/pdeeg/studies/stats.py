@@ -29,7 +29,7 @@ from pdeeg.studies.lab import Lab
 from pdeeg.transforms.extract import Extraction
 from pdeeg.transforms.features import Features
 
-_SHOWN_CLUSTERS, _SHOWN_RANKS, _BOXES = 3, 20, 8
+_SHOWN_CLUSTERS, _SHOWN_RANKS = 3, 8
 _MAPS = "Effect size, nose up. A white dot is a channel with a feature in a significant cluster."
 _HOLO = "Averaged over channels. A dot grows with the share of channels at which its cell is in a significant cluster."
 
@@ -118,10 +118,14 @@ class Stats(Study):
             "where the second class is higher. tables/ranks.csv has every row."
         )
         best = table.sort_values("p", kind="stable")
-        shown = best.head(_SHOWN_RANKS).drop(columns=["n_first", "n_second"])
-        section.table(shown.assign(p=shown["p"].map("{:.2g}".format), q=shown["q"].map("{:.2g}".format)), "Lowest p")
         names = [axis.name for axis in means.axes]
-        best = best.drop_duplicates(names).head(_BOXES).merge(means.features.reset_index(names="column"), on=names)
+        shown = best.head(_SHOWN_RANKS)
+        shown = shown.assign(contrast=shown["second"] + " minus " + shown["first"])
+        shown = shown.assign(U=shown["U"].map("{:g}".format), p=shown["p"].map(_p_text), q=shown["q"].map(_p_text))
+        section.table(shown[["contrast", *names, "test", "U", "p", "q", "effect"]], "Lowest p", digits=2)
+        best = (
+            best.drop_duplicates(names).head(_SHOWN_RANKS).merge(means.features.reset_index(names="column"), on=names)
+        )
         places = np.column_stack(np.unravel_index(best["column"], means.values.shape[1:]))
         ticks = ["\n".join(literal(name_of(*at), 16) for at in zip(means.axes, row, strict=True)) for row in places]
         figure = boxes_figure(
@@ -173,9 +177,13 @@ def _show(
     write_csv(path.with_name(path.name.replace("clusters", "features", 1)), each.dropna(subset="t"))
     if len(table):
         shown = table.head(max(count, _SHOWN_CLUSTERS))
-        section.table(shown.assign(p=shown["p"].map("{:.2g}".format)), f"Heaviest of tables/{path.name}", digits=2)
+        section.table(shown.assign(p=shown["p"].map(_p_text)), f"Heaviest of tables/{path.name}", digits=2)
     if figure := maps_figure(found, name, lab.marks):
         section.plots([Plot(figure, _MAPS, wide=True)])
     if is_holo(means.axes):
         spectra = {label: values.reshape(found.t.shape) for label, values in spectra.items()}
         section.plots([Plot(holo_figure(found, spectra, lab.marks), f"{name}. {_HOLO}", wide=bool(spectra))])
+
+
+def _p_text(p: float) -> str:
+    return "<0.0001" if p < 1e-4 else f"{p:.2g}"
