@@ -15,7 +15,7 @@ from pdeeg.base.tables import write_csv
 from pdeeg.data.readers import EegFile
 from pdeeg.data.sleep.codes import Scoring
 from pdeeg.data.sleep.hypnogram import STAGES
-from pdeeg.data.sleep.staging import _scored
+from pdeeg.data.sleep.staging import scored_hypnogram
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.report.boxes import boxes_figure
 from pdeeg.report.page import Card, Page, Plot, Section
@@ -119,7 +119,7 @@ def stage_shares(lab: Lab) -> pd.DataFrame:
     for source in lab.cohort.sources:
         file = EegFile(source.path, source.not_eeg)
         try:
-            hypnogram = _scored(source, file, scoring)
+            hypnogram = scored_hypnogram(source, file, scoring)
         except InputError as error:  # The patterns need no stages, so this does not stop the study.
             unread.append(str(error))
             continue

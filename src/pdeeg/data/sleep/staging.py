@@ -51,7 +51,7 @@ def with_stages(
 def hypnogram_spans(source: Source, scoring: Scoring) -> tuple[list[Span], list[Notice]]:
     """Return every bout of a recording: from its hypnogram, its BIDS events, its annotations, or else YASA."""
     file = EegFile(source.path, source.not_eeg)
-    if (hypnogram := _scored(source, file, scoring)) is None:
+    if (hypnogram := scored_hypnogram(source, file, scoring)) is None:
         bouts = stage_automatically(file, source.bad_channels).spans(None, file.duration)
         return bouts, [_model_labelled([source.path.name])]
     notices = list(hypnogram.notices)
@@ -73,7 +73,7 @@ def stage_names(stages: Sequence[str]) -> list[str]:
     return [stage for stage in STAGES if stage in names]
 
 
-def _scored(source: Source, file: EegFile, scoring: Scoring) -> Hypnogram | None:
+def scored_hypnogram(source: Source, file: EegFile, scoring: Scoring) -> Hypnogram | None:
     if source.hypnogram:
         return read_hypnogram(source.hypnogram, scoring)
     if events := _events_beside(source.path):
