@@ -43,7 +43,7 @@ def run() -> Iterator[Row]:
     else:
         yield Row("  emd", "not installed: pip install emd")
 
-    for sfreq, n_trials in (128, 8), (256, 50):
+    for sfreq, n_trials in (128, 4), (256, 50):
         epochs = np.stack([simulated_eeg(8 * sfreq, sfreq, seed) for seed in range(16)])
         yield Row(
             f"Holo spectrum of 8 s at {sfreq} Hz, {n_trials} trials", f"{holo_ms(epochs, sfreq, n_trials):.0f} ms"

@@ -8,8 +8,8 @@ transform:
   lowest: 0.5 # Hz at which the first octave starts
   highest: 256.0 # Hz; octaves above the Nyquist frequency or the low-pass filter are left out too
   average: true # one item for each recording and condition or stage; false: one for each epoch
-  max_epochs: ${by_size:12,null} # evenly spaced, in each condition or stage; null: all
-  n_trials: ${by_size:8,50} # noisy copies that each mode averages
+  max_epochs: ${by_size:16,null} # evenly spaced, in each condition or stage; null: all
+  n_trials: ${by_size:4,50} # noisy copies that each mode averages
   noise: 0.2 # their noise, as a share of the signal's SD
   n_sifts: 10 # sifts for each mode
   seed: 0 # of the noise; apart from the run's seed, so that runs share their features

@@ -20,7 +20,7 @@ MIN_EXTREMA = 3  # With fewer, a signal is a trend.
 MAX_TIMES = 2**24  # Single precision counts samples exactly up to here.
 _LANES = 32
 _CHUNK_VALUES = 2**18
-_ZERO, _HALF, _ONE, _TWO, _THREE = np.float32([0, 0.5, 1, 2, 3])
+_ZERO, _HALF, _ONE, _TWO, _THREE = np.array([0, 0.5, 1, 2, 3], np.float32)
 # A pivot this large pins the curvature at the first knot to zero: a natural spline.
 _PINNED = np.float32(1e12)
 
