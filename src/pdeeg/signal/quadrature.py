@@ -51,8 +51,8 @@ def _normalise(rows: Floats, amplitude: Floats, cosine: Floats) -> NDArray[np.in
             before, y, after = x[t - 1], x[t], x[t + 1]
             if (before < y and y >= after and y > 0) or (before > y and y <= after and y < 0):
                 count += 1
-                # A peak that barely clears zero must not make the ratios overflow.
-                shift, factor = _peak(max(before / y, -2.0), max(after / y, -2.0))
+                # No sinusoid has a ratio below -3, but a peak that barely clears zero could overflow.
+                shift, factor = _peak(max(before / y, -3.0), max(after / y, -3.0))
                 times[count], heights[count] = t + shift, abs(y) * factor
         if count:
             times[count + 1] = n_times - 1
