@@ -5,3 +5,6 @@ model:
   n_estimators: 100 # trees
   max_features: sqrt # columns tried at a split
   min_samples_leaf: 1 # the fewest items in a leaf
+
+tabular:
+  items_per_person: ${by_size:64,256} # full trees are slow to grow on many items
