@@ -43,12 +43,14 @@ def maps_figure(found: Clusters, title: str, marks: Sequence[str]) -> Figure | N
     maps = np.array([[_mean(effect[:, row][..., at], (1, 2)) for at in stretches] for row in rows.values()])
     limit = _limit(maps)
     with canvas(marks, 10.4, 0.8 + len(rows) * min(2.2, 9.4 / len(stretches))) as figure:
-        panel = figure.subfigures()
+        panel = figure.add_subfigure(figure.add_gridspec()[0])
         grid = panel.subplots(len(rows), len(stretches), squeeze=False)
         for (down, across), axes in np.ndenumerate(grid):
             (name, row), at = list(rows.items())[down], stretches[across]
             dots = marked[:, row][..., at].any(axis=(1, 2))
             scalp_map(axes, channels, maps[down, across], limits=(-limit, limit), cmap=_DIVERGING, marked=dots)
+            if np.isnan(maps[down, across]).all():
+                axes.text(0, 0, "no data", ha="center", va="center", fontsize=8)
             if down == 0:
                 ends = dict.fromkeys(literal(name_of(steps, end), 14) for end in (at[0], at[-1]))
                 axes.set_title(" to\n".join(ends), loc="center", fontsize=9, fontweight="normal")
@@ -61,7 +63,9 @@ def maps_figure(found: Clusters, title: str, marks: Sequence[str]) -> Figure | N
     return figure
 
 
-def holo_figure(found: Clusters, spectra: Mapping[str, NDArray[np.float64]], marks: Sequence[str]) -> Figure:
+def holo_figure(
+    found: Clusters, title: str, spectra: Mapping[str, NDArray[np.float64]], marks: Sequence[str]
+) -> Figure:
     """Draw named mean spectra and the effect size, each averaged over channels. Untested cells are blank."""
     effect = _mean(found.effect, (0,))
     means = {name: np.where(np.isnan(effect), np.nan, values.mean(axis=0)) for name, values in spectra.items()}
@@ -73,7 +77,14 @@ def holo_figure(found: Clusters, spectra: Mapping[str, NDArray[np.float64]], mar
                 limits = (np.nanmin(everything), np.nanmax(everything))
                 drawn = _spectrum(axes, found.axes, values, literal(name), limits, "viridis")
             figure.colorbar(drawn, ax=panels, label="Mean")
-        drawn = _spectrum(last, found.axes, effect, "Effect", (-_limit(effect), _limit(effect)), _DIVERGING)
+        drawn = _spectrum(
+            last,
+            found.axes,
+            effect,
+            "Effect" if means else literal(title),
+            (-_limit(effect), _limit(effect)),
+            _DIVERGING,
+        )
         figure.colorbar(drawn, ax=last, label=found.measure)
         share = found.significant.mean(axis=0)
         down, across = np.nonzero(share)
@@ -94,7 +105,7 @@ def _spectrum(
     return drawn
 
 
-def _mean(values: NDArray[np.float64], over: tuple[int, ...]) -> NDArray[np.float64]:
+def _mean(values: NDArray, over: tuple[int, ...]) -> NDArray[np.float64]:
     """Average what is not NaN, with no warning where that is nothing."""
     return np.ma.masked_invalid(values).mean(axis=over).filled(np.nan)
 

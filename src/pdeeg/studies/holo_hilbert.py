@@ -137,7 +137,7 @@ class HoloHilbert(Stats):
         if counts.min() >= FEWEST:
             return cohort
         section.text(
-            f"Both {' and '.join(self.eyes)} are marked in only {counts.min()} people of {counts.idxmin()}, and a "
+            f"Both {' and '.join(self.eyes)} are marked in {counts.min()} people of {counts.idxmin()}, and a "
             f"test needs {FEWEST}. If the events have other names, set study.eyes."
         )
         return None

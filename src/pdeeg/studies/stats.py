@@ -165,8 +165,10 @@ def _show(
 ) -> None:
     """Add one test to the report and the terminal, and write its clusters and features."""
     table, count = found.table(), int((found.p < found.alpha).sum())
-    lowest = f"; the lowest p is {found.p.min():.2g}" if len(table) else ""
-    say(summary := f"{name} ({who}): {count} of {len(table)} clusters have p < {found.alpha:g}{lowest}.")
+    outcome = "no cluster forms"
+    if len(table):
+        outcome = f"{count} of {len(table)} clusters have p < {found.alpha:g}; the lowest p is {found.p.min():.2g}"
+    say(summary := f"{name} ({who}): {outcome}.")
     section.text(summary)
     cluster = pd.Series(pd.NA, range(found.t.size), "Int64")
     for number, members in enumerate(found.members, 1):
@@ -182,7 +184,7 @@ def _show(
         section.plots([Plot(figure, _MAPS, wide=True)])
     if is_holo(means.axes):
         spectra = {label: values.reshape(found.t.shape) for label, values in spectra.items()}
-        section.plots([Plot(holo_figure(found, spectra, lab.marks), f"{name}. {_HOLO}", wide=bool(spectra))])
+        section.plots([Plot(holo_figure(found, name, spectra, lab.marks), f"{name}. {_HOLO}", wide=bool(spectra))])
 
 
 def _p_text(p: float) -> str:
