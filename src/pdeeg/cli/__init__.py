@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from types import ModuleType
@@ -10,7 +11,8 @@ from types import ModuleType
 from pdeeg import __version__
 from pdeeg.base.errors import InputError
 
-COMMANDS = ("train", "inspect", "stats", "study", "explain", "ui", "simulate", "pipeline")
+_MODULES = {module.name for module in pkgutil.iter_modules(__path__)} - {"options"}
+COMMANDS = sorted(_MODULES, key=lambda name: (name != "train", name))
 
 
 def main(argv: Sequence[str] | None = None) -> int:

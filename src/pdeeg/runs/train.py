@@ -8,19 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from pdeeg import __version__
-from pdeeg.base.console import progress, say, warn
+from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest, remove
-from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.crossval import cross_validate
-from pdeeg.evaluate.fold import fit
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import head_count
-from pdeeg.models.base import Monitor
-from pdeeg.models.stored import Pipeline
 from pdeeg.report.run import write_report
 from pdeeg.runs.experiment import Experiment
+from pdeeg.runs.final import fit_on_everyone
 from pdeeg.runs.folder import RunFolder, claim
 from pdeeg.runs.provenance import provenance
 from pdeeg.tracking.run import TrackedRun, tracked
@@ -115,7 +112,7 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
         found = cross_validate(experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds")
     if experiment.final_fit:
         with _timed(seconds, "final_fit"):
-            _fit_on_everyone(experiment, X, work)
+            fit_on_everyone(experiment, X, work)
     for notice in found.notices:
         warn(notice)
 
@@ -137,15 +134,6 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
     )
     _publish(result, work, folder.path)
     return result
-
-
-def _fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
-    if (work / "model").is_dir():
-        return
-    with progress("Final fit", 1) as bar:
-        monitor = Monitor(bar.update, checkpoint=work / "final.checkpoint")
-        model = fit(experiment.model, X, derive_seed(experiment.seed, "final"), monitor)
-    Pipeline(experiment.cleaning, experiment.transform, model, X.classes).save(work / "model")
 
 
 def _publish(result: RunResult, work: Path, folder: Path) -> None:

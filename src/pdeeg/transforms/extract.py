@@ -1,6 +1,6 @@
 """From a cohort to its features, computing only what the cache lacks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -36,6 +36,23 @@ class Extraction:
     notices: tuple[Notice, ...]
     entries: tuple[Entry, ...]
     fingerprint: str
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """The same cohort under other transforms, each extracted once, and without its labels."""
+
+    cohort: Cohort
+    cleaning: Cleaning
+    compute: Compute | None
+    cache: FeatureCache
+    known: dict[str, Features] = field(default_factory=dict)
+
+    def __call__(self, transform: Transform) -> Features:
+        if (key := repr(transform)) not in self.known:
+            found = extract(self.cohort, self.cleaning, transform, self.compute, self.cache)
+            self.known[key] = replace(found.features.unlabelled(), origin=self)
+        return self.known[key]
 
 
 def extract(
@@ -75,7 +92,8 @@ def extract(
     places = np.concatenate(
         [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]
     )
-    features = Features(pd.concat(tables, ignore_index=True), axes, cohort.classes, entries, places)
+    origin = _Origin(cohort, cleaning, compute, cache)
+    features = Features(pd.concat(tables, ignore_index=True), axes, cohort.classes, entries, places, origin)
     people = sorted((source.subject, source.label, signal) for source, signal in zip(sources, signals, strict=True))
     return Extraction(features, quality, notices, entries, digest(people, cohort.classes)[:12])
 

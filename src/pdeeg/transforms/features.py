@@ -1,6 +1,6 @@
 """A cohort's items: a table in memory, and values that stay on disk until they are asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.transforms.base import Axis
+from pdeeg.transforms.base import Axis, Transform
 
 _BATCH_VALUES = 8_000_000
 _BLANK_ROW = {"recording": "", "session": "", "site": "", "onset": 0.0, "duration": 0.0}
@@ -58,6 +58,8 @@ class Features:
         The labels in order; the last is the positive one.
     stores, places
         Where the values are. Each row of ``places`` is a store's number and a row in that store.
+    origin
+        Gives the whole cohort under another transform. Models reach it through `pdeeg.transforms.views`.
     """
 
     table: pd.DataFrame
@@ -65,6 +67,7 @@ class Features:
     classes: tuple[str, ...]
     stores: Sequence[Store]
     places: NDArray[np.intp]
+    origin: "Callable[[Transform], Features] | None" = None
 
     @classmethod
     def from_array(
