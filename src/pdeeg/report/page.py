@@ -125,4 +125,7 @@ def _encoded(image: Figure | bytes) -> str:
 def _cell(value: Any, digits: int) -> str:
     if value is None or value is pd.NA:
         return UNDEFINED
-    return number(value, digits) if pd.api.types.is_float(value) else str(value)
+    if not pd.api.types.is_float(value):
+        return str(value)
+    # A p-value must not read as zero.
+    return f"{value:.0e}" if digits >= 3 and 1e-30 < value < 0.5 * 10**-digits else number(value, digits)

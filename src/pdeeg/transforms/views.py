@@ -44,7 +44,7 @@ def carry_back(X: Features, view: Features, probabilities: NDArray[np.float64]) 
 
 
 def _overlaps(own: pd.DataFrame, other: pd.DataFrame) -> Iterator[tuple[Rows, Rows, Rows, Rows]]:
-    """For each part of a recording, yield its rows in both tables, and the range of the second that each first meets."""
+    """Yield the rows of each part of a recording in both tables, and the range of others that each own row meets."""
     parts = other.groupby(_PART).indices
     for part, rows in own.groupby(_PART).indices.items():
         if part in parts:
