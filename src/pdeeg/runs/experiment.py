@@ -4,6 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
+import pandas as pd
+
+from pdeeg.analysis.confounds import confound_notices, size_notices
 from pdeeg.base.bounds import Whole
 from pdeeg.base.parallel import Compute
 from pdeeg.data.cohort import Cohort
@@ -81,8 +84,22 @@ class Experiment(Inputs):
     choices: dict[str, str] = field(default_factory=dict)
     config: dict[str, Any] = field(default_factory=dict)
 
+    @cached_property
+    def cohort(self) -> Cohort:
+        """The cohort, with the notices of the checks that need no EEG."""
+        cohort = super().cohort
+        confounds = [] if self.shuffle_labels else confound_notices(cohort)
+        return replace(cohort, notices=(*cohort.notices, *size_notices(cohort), *confounds))
+
+    def changed(self, **fields: Any) -> Self:
+        copy = super().changed(**fields)
+        if copy.shuffle_labels != self.shuffle_labels:
+            vars(copy).pop("cohort", None)  # Its notices are about the other labels.
+        return copy
+
     def check(self) -> None:
-        self.cv.check(self.cohort.labels)
+        rows = [(source.subject, label, source.site) for source in self.cohort.sources for label in source.labels]
+        self.cv.check(pd.DataFrame(rows, columns=["subject", "label", "site"]))
         self.model.check(self.transform.axes(self.cleaning))
 
     def choice(self, group: str) -> str:

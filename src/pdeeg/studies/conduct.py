@@ -43,7 +43,8 @@ def conduct(name: str, study: Study, lab: Lab) -> Path:
         claim(base.out, name, digest(__version__, essential(config)), base.overwrite) as folder,
         tracked(info, config) as tracker,
     ):
-        (folder.work("study") / "started").touch()  # A folder with unfinished work is found again.
+        lab.work = folder.work("study")
+        (lab.work / "started").touch()  # A folder with unfinished work is found again.
         for stale in ("study.json", "tables"):
             remove(folder.path / stale)
         tracker.tag({"study": name, "folder": str(folder.path)})
@@ -68,7 +69,7 @@ def conduct(name: str, study: Study, lab: Lab) -> Path:
         about = {"format": FORMAT, "study": name, "seconds": round(seconds, 1), "mlflow_run_id": tracker.id}
         runs = {title: run.folder.relative_to(folder.path).as_posix() for title, run in lab.runs.items()}
         write_json(folder.path / "study.json", about | {"runs": runs, "warnings": list(map(asdict, lab.notices))})
-        tracker.log_files(folder.path, ["report.html", "config.yaml", "study.json", "tables"])
+        tracker.log_files(folder.path, ["report.html", "config.yaml", "study.json", "tables", *lab.files])
     return folder.path / "report.html"
 
 

@@ -30,15 +30,20 @@ class Lab:
     ----------
     build
         Makes the study's own experiment with some settings changed. `experiment` remembers what it made.
-    folder, parent
-        The study's folder and its MLflow run. Both are set before `Study.run` is called.
+    folder, work, parent
+        The study's folder, one for work that outlasts only an interruption, and its MLflow run. All are set before
+        `Study.run` is called.
+    files
+        What the study wrote in its folder, beside the report and tables, for MLflow to keep.
     notices
         For the top of the report. Those of every run are added, except that a split is leaky.
     """
 
     build: Callable[[Settings], Experiment]
     folder: Path = Path()
+    work: Path = Path()
     parent: str | None = None
+    files: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     runs: dict[str, Run] = field(default_factory=dict)
     _made: dict[str, Experiment] = field(default_factory=dict)

@@ -1,0 +1,31 @@
+"""Test one config for leakage, chance and confounds, and say in plain words what was found.
+
+pdeeg audit model=logistic
+pdeeg audit model=bag data=bids data.root=my-study data.label=Group audit.permutations=999
+pdeeg audit --from runs/my-run/config.yaml
+"""
+
+import argparse
+
+from pdeeg.cli.options import add_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_settings(parser)
+    parser.add_argument("--cfg", action="store_true", help="print all settings and stop")
+
+
+def run(args: argparse.Namespace) -> None:
+    from pdeeg.config.audit import audit, settings
+    from pdeeg.config.compose import as_yaml
+
+    if args.cfg:
+        print(as_yaml(settings(args.settings, args.base)), end="")
+        return
+
+    from pdeeg.base.files import read_stamped
+    from pdeeg.studies.audit import FILE, FORMAT
+    from pdeeg.studies.conduct import conduct
+
+    report = conduct("audit", *audit(args.settings, args.base))
+    print(*read_stamped(report.with_name(FILE), FORMAT)["sentences"], f"Report: {report}", sep="\n\n")
