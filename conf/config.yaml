@@ -7,6 +7,7 @@ defaults:
   - transform: bandpower
   - model: vmd_cnn
   - cv: subject_kfold
+  - search: none
   - compute: local
   - study: null
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
+from pdeeg.evaluate.search.model import Search
+from pdeeg.evaluate.search.trial import view
 from pdeeg.evaluate.splits import Fold
 from pdeeg.models.base import Classifier
 from pdeeg.transforms.features import Features
@@ -24,4 +26,11 @@ def load_held_out(kind: type[Classifier], X: Features, folds: Sequence[Fold], st
     """Read the models that a run kept in ``store``, which are those of its first folds."""
     if not store.is_dir():
         raise InputError(f"{store} is missing, and held the models of the folds. Train the run again.")
-    return [HeldOut(kind.load(store / str(f.number)), X[f.test], X[f.train]) for f in folds[:FOLDS_WITH_MODELS]]
+    return [_held_out(kind.load(store / str(f.number)), X[f.test], X[f.train]) for f in folds[:FOLDS_WITH_MODELS]]
+
+
+def _held_out(model: Classifier, test: Features, train: Features) -> HeldOut:
+    """Of a search, take the model that it chose, with the items as that model sees them."""
+    if isinstance(model, Search):
+        return HeldOut(model.model_, view(test, model.transform_), view(train, model.transform_))
+    return HeldOut(model, test, train)

@@ -1,5 +1,6 @@
 """From a composed config to typed objects, with every setting checked against its annotation."""
 
+import copy
 import dataclasses
 import difflib
 import inspect
@@ -10,7 +11,9 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from pdeeg.base.classes import find_class
 from pdeeg.base.errors import InputError, listing
-from pdeeg.config.compose import Config
+from pdeeg.config.compose import Config, public
+from pdeeg.evaluate.search.model import Search
+from pdeeg.evaluate.search.space import Range, Space, current, grid
 from pdeeg.models.base import Classifier
 from pdeeg.models.tabular import Tabular
 from pdeeg.runs.experiment import Experiment, Inputs
@@ -19,19 +22,21 @@ Built = TypeVar("Built")
 
 # A class called 1 or a session called 2 reaches us as a number.
 _LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+_PART_OF_THE_MODEL = ("tabular", "search")
 
 
 def experiment(config: Config) -> Experiment:
     if "study" in config:
         raise InputError("A study is not one experiment. Run it with: pdeeg study NAME")
-    settings = {name: value for name, value in config.items() if name != "tabular"}
-    _check_names(settings, _parameters(Experiment), "")
-    return construct(Experiment, settings | {"model": model(config)}, "", config=config)
+    settings = {name: value for name, value in config.items() if name not in _PART_OF_THE_MODEL}
+    _check_names(config, [*_parameters(Experiment), *_PART_OF_THE_MODEL], "")
+    built = construct(Experiment, settings | {"model": model(config)}, "", config=public(config))
+    return built.changed(model=_search(config, built)) if config.get("search") else built
 
 
 def inputs(config: Config) -> Inputs:
     """Build only what it takes to get features, which spares importing a model's libraries."""
-    _check_names(config, [*_parameters(Experiment), "tabular"], "")
+    _check_names(config, [*_parameters(Experiment), *_PART_OF_THE_MODEL], "")
     return construct(Inputs, {name: config[name] for name in _parameters(Inputs) if name in config}, "")
 
 
@@ -74,6 +79,53 @@ def construct(kind: type[Built], settings: Mapping[str, Any], prefix: str, **rea
     except (TypeError, ValueError) as error:
         raise InputError(f"{prefix.rstrip('.') or 'The config'} cannot be used: {error}") from error
     return built
+
+
+def _search(config: Config, built: Experiment) -> Search:
+    """Wrap the model in its search, once every key and value of the space has been seen to build."""
+    if not isinstance(config["search"], Mapping) or "sampler" not in config["search"]:
+        raise InputError("The search.* settings need a search. Add search=tpe or search=grid.")
+    settings = dict(config["search"])
+    known = current(built.model, built.transform)
+    space = _space(settings.pop("space", None) or {}, "", known)
+    if not space:
+        raise InputError(
+            f"There is nothing to search for model={built.choice('model')}. Leave out search=, or give a space, "
+            "as in 'search.space.model.KEY=[1,2]'."
+        )
+    for key, values in grid(space).items():
+        for value in values:
+            _try(config, key, value)
+    ready = {"model": built.model, "space": space, "transform": built.transform, "compute": built.compute}
+    return construct(Search, settings, "search.", **ready)
+
+
+def _space(given: Any, key: str, known: Collection[str]) -> Space:
+    """Flatten nested settings to dotted keys, each with a list or a `Range`."""
+    name = f"search.space.{key}".rstrip(".")
+    if isinstance(given, Mapping) and not {"low", "high"} & set(given):
+        parts = [_space(item, f"{key}.{part}".lstrip("."), known) for part, item in given.items() if item is not None]
+        return {dotted: values for part in parts for dotted, values in part.items()}
+    _check_names({key: given}, known, "search.space.")
+    if isinstance(given, list) and given:
+        return {key: given}
+    if key.startswith("transform."):
+        raise InputError(f"{name} must be a list such as [1,2], since each value has its features computed.")
+    if not isinstance(given, Mapping):
+        raise InputError(f"{name} must be a list such as [1,2], or a range such as {{low:0.1,high:10.0,log:true}}.")
+    return {key: construct(Range, given, f"{name}.")}
+
+
+def _try(config: Config, key: str, value: Any) -> None:
+    changed = section = copy.deepcopy(config)
+    *parents, last = key.split(".")
+    for parent in parents:
+        section = section.setdefault(parent, {})
+    section[last] = value
+    try:
+        build(changed["transform"], "transform") if parents[0] == "transform" else model(changed)
+    except InputError as error:
+        raise InputError(f"search.space.{key} holds {value}, which cannot be used. {error}") from error
 
 
 def _parameters(kind: type) -> list[str]:

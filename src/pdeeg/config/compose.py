@@ -15,8 +15,9 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.config.groups import folders, groups
+from pdeeg.config.groups import folders, groups, space_file
 from pdeeg.config.overrides import parse
+from pdeeg.evaluate.search.address import masked
 
 Config = dict[str, Any]
 
@@ -37,8 +38,8 @@ def compose(words: Sequence[str] = (), base: Path | None = None) -> Config:
     for override in overrides:
         if override.is_sweep_override():
             raise InputError(
-                f"{override.input_line} has several values. Add -m to run each in turn, write a list as [a,b], "
-                "or put a text that has a comma in quotes."
+                f"{masked(str(override.input_line))} has several values. Add -m to run each in turn, write a list as "
+                "[a,b], or put a text that has a comma in quotes."
             )
     available = groups()
     chosen = {item.key_or_group: str(item.value()) for item in overrides if item.key_or_group in available}
@@ -52,6 +53,8 @@ def compose(words: Sequence[str] = (), base: Path | None = None) -> Config:
         if not isinstance(config, DictConfig):
             raise InputError(f"{base} is not a config. Give the config.yaml of a run.")
         OmegaConf.set_struct(config, False)
+        if not base and config.get("search") and "space" not in config.search:
+            config.search.space = _space(config, overrides)
         for override in overrides:
             if override.key_or_group not in available:
                 _apply(config, override)
@@ -64,7 +67,34 @@ def compose(words: Sequence[str] = (), base: Path | None = None) -> Config:
 
 
 def as_yaml(*configs: Config) -> str:
-    return yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True)
+    return yaml.safe_dump_all(map(public, configs), sort_keys=False, allow_unicode=True)
+
+
+def public(config: Config) -> Config:
+    """Return a config as it may be shown and stored: without a database's password."""
+    search = config.get("search")
+    if isinstance(search, dict) and isinstance(search.get("storage"), str):
+        return config | {"search": search | {"storage": masked(search["storage"])}}
+    return config
+
+
+def _space(config: DictConfig, overrides: Sequence[Override]) -> Any:
+    """Join the model's and the transform's spaces, less the keys that the command line has fixed."""
+    files = {group: space_file(group, config.choices.get(group)) for group in ("study", "transform", "model")}
+    if "study" in config:  # A study's figures are those of its own transform.
+        paths = [files["study"] or files["model"]]
+    else:  # A model with no space, such as one that picks its own transforms, takes none from the transform.
+        paths = [files["transform"], files["model"]] if files["model"] else []
+    space = OmegaConf.create()
+    for path in filter(None, paths):
+        if not isinstance(part := OmegaConf.load(path), DictConfig):
+            raise InputError(f"{path} is not a search space. Write keys under model:, as in C: [0.1, 1.0].")
+        space.merge_with(part)
+    for override in overrides:
+        parent, _, last = override.key_or_group.rpartition(".")
+        if parent and isinstance(section := OmegaConf.select(space, parent), DictConfig):
+            section.pop(last, None)
+    return space
 
 
 def _from_groups(chosen: dict[str, str]) -> DictConfig:

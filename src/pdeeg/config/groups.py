@@ -23,3 +23,9 @@ def groups() -> dict[str, list[str]]:
         for path in folder.glob("*/*.yaml"):
             found.setdefault(path.parent.name, set()).add(path.stem)
     return {group: sorted(options) for group, options in sorted(found.items())}
+
+
+def space_file(group: str, option: str | None) -> Path | None:
+    """Return the file that says what a search tries with an option, such as ``model=svm``."""
+    paths = (folder / "search" / "spaces" / group / f"{option}.yaml" for folder in folders())
+    return next((path for path in paths if path.is_file()), None)

@@ -4,6 +4,7 @@ import importlib
 
 from pdeeg.analysis.heldout import HeldOut, load_held_out
 from pdeeg.base.errors import InputError
+from pdeeg.evaluate.search.model import untuned
 from pdeeg.report.page import Page
 from pdeeg.report.text import number
 from pdeeg.report.wording import marks, task
@@ -28,7 +29,9 @@ def held_out(experiment: Experiment, run: Run) -> list[HeldOut]:
 
 
 def explain(experiment: Experiment, run: Run) -> Page:
-    folds, result = held_out(experiment, run), run.result
+    every, result = held_out(experiment, run), run.result
+    # A search may give folds items of different kinds, which cannot be averaged into one picture.
+    folds = max(([fold for fold in every if fold.X.axes == one.X.axes] for one in every), key=len)
     page = Page(f"What {result.info.model} learned", f"{result.info.data}  ·  {task(result)}", result.notices)
     people = {person for fold in folds for person in fold.X.table["subject"]}
     page.section("Read this first").text(
@@ -36,5 +39,6 @@ def explain(experiment: Experiment, run: Run) -> Page:
         f"in all. The run's AUC per person is {number(result.metrics['subject']['auc'])}. They show what the model "
         "uses, which need not be what the disease does, and near an AUC of 0.5 they show noise."
     )
-    importlib.import_module(f"pdeeg.explain.{experiment.model.explanation}").explain(folds, page, marks(result.info))
+    kind = untuned(experiment.model).explanation
+    importlib.import_module(f"pdeeg.explain.{kind}").explain(folds, page, marks(result.info))
     return page

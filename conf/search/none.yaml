@@ -1,0 +1,2 @@
+# @package _global_
+# No search: the model keeps the settings that it is given.

@@ -1,0 +1,3 @@
+# What a search tries with transform=bandpower.
+transform:
+  relative: [true, false]

@@ -1,0 +1,3 @@
+# What a search tries with transform=gopdc.
+transform:
+  order: [null, 5]

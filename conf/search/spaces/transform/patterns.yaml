@@ -1,0 +1,3 @@
+# What a search tries with transform=patterns.
+transform:
+  n_maxima: [3, 7]

@@ -1,0 +1,3 @@
+# What a search tries with transform=spectrogram.
+transform:
+  scale: [relative, amplitude]

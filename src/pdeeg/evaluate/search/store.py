@@ -1,0 +1,85 @@
+"""Trials in an Optuna database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import optuna
+from optuna.storages import RDBStorage
+from sqlalchemy import URL
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.pool import NullPool
+
+from pdeeg.base.errors import InputError
+from pdeeg.base.files import atomic
+from pdeeg.evaluate.search.address import HIDDEN, masked
+from pdeeg.evaluate.search.sampling import frozen
+from pdeeg.evaluate.search.space import Settings, Space
+from pdeeg.evaluate.search.trial import Trial
+
+FORMAT = 1
+
+
+class Store:
+    """One study. A trial is written once it has ended, in one transaction, so a kill leaves none running.
+
+    Parameters
+    ----------
+    place
+        A database's URL, an SQLite file, or None to keep nothing.
+    """
+
+    def __init__(self, place: str | Path | None, name: str, space: Space) -> None:
+        self._place, self._space = place, space
+        with _explained(place):
+            storage = connect(place) if place else None
+            self._study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
+            self._study.set_user_attr("format", FORMAT)
+            records = [trial.user_attrs.get("pdeeg") for trial in self._study.trials if trial.state.is_finished()]
+        self._known = {record["number"]: Trial(**record) for record in records if record}
+
+    def find(self, number: int, settings: Settings) -> Trial | None:
+        """Return a trial that need not be run again. One that failed is, since the cause may have been mended."""
+        trial = self._known.get(number)
+        return trial if trial and trial.settings == settings and trial.state != "fail" else None
+
+    def add(self, trial: Trial) -> None:
+        if trial.state == "fail" and trial.number in self._known:
+            return
+        with _explained(self._place):
+            self._study.add_trial(frozen(self._space, trial))
+
+
+def connect(place: str | Path) -> RDBStorage:
+    if isinstance(place, str) and HIDDEN in place:
+        raise InputError(f"The password of {masked(place)} was not kept. Give search.storage= again, in full.")
+    with _explained(place):
+        if isinstance(place, Path) and not place.exists():
+            with atomic(place) as draft:  # A kill must not leave half of the tables.
+                _open(draft)
+        return _open(place)
+
+
+def _open(place: str | Path) -> RDBStorage:
+    url = URL.create("sqlite", database=str(place)).render_as_string() if isinstance(place, Path) else place
+    # With no pool, no connection outlives its statement, and the file can be moved.
+    return RDBStorage(url, engine_kwargs={"poolclass": NullPool})
+
+
+@contextmanager
+def _explained(place: str | Path | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (SQLAlchemyError, optuna.exceptions.OptunaError, ImportError, ValueError, RuntimeError) as error:
+        if isinstance(place, Path):
+            raise InputError(
+                f"{place} cannot be used ({type(error).__name__}). Check the disk, or delete it."
+            ) from error
+        # A driver's own words may quote the password, so neither they nor the traceback are passed on.
+        shown = masked(str(place)) if "://" in str(place) else "..."
+        raise InputError(
+            f"search.storage={shown} cannot be used ({type(error).__name__}). Give a URL such as sqlite:///studies.db, "
+            "and check that its server is up and its driver installed."
+        ) from None
