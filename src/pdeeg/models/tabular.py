@@ -22,6 +22,7 @@ from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
 _FILE = "estimator.skops"
+_BATCH_VALUES = 8_000_000  # Whole nights are predicted a part at a time.
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -74,8 +75,11 @@ class Tabular(Classifier):
 
     def predict_proba(self, X: Features) -> NDArray[np.float64]:
         probabilities = np.zeros((len(X), len(self.classes_)))
-        rows = self.scaler_.transform(self._reduced(as_rows(X)))
-        probabilities[:, self.seen_] = self.estimator_.predict_proba(rows) / self.shares_
+        size = max(1, _BATCH_VALUES // int(np.prod(X.shape[1:])))
+        for start in range(0, len(X), size):
+            batch = slice(start, start + size)
+            rows = self.scaler_.transform(self._reduced(as_rows(X[batch])))
+            probabilities[batch, self.seen_] = self.estimator_.predict_proba(rows) / self.shares_
         return probabilities / probabilities.sum(axis=1, keepdims=True)
 
     def save(self, folder: Path) -> None:

@@ -1,0 +1,169 @@
+"""Several transforms and classifiers as one model, weighted by how they do on held-out training people."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import Field, ValidationError
+
+from pdeeg.base.bounds import Count, NonNegative
+from pdeeg.base.errors import InputError
+from pdeeg.base.files import read_stamped, write_json
+from pdeeg.base.seeds import derive_seed
+from pdeeg.models.base import Classifier, Monitor
+from pdeeg.models.blend import Blend, Floats, equal_blend, fit_blend
+from pdeeg.models.sampling import draw
+from pdeeg.models.stored import describe_transform, restore_transform
+from pdeeg.models.svm import person_folds
+from pdeeg.models.tabular import Tabular
+from pdeeg.transforms.base import Transform
+from pdeeg.transforms.features import Features
+from pdeeg.transforms.views import carry_back, under
+
+FORMAT = 1
+_FILE = "auto.json"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Member:
+    """A `Tabular` model, and the transform that it sees. Without one it sees the run's own items."""
+
+    estimator: Any
+    transform: Transform | None = None
+    reducer: Any = None
+    items_per_person: Count | None = None
+
+    def view(self, X: Features) -> Features:
+        return X if self.transform is None else under(X, self.transform)
+
+    def fit(self, view: Features, seed: int) -> Tabular:
+        return Tabular(
+            estimator=self.estimator, reducer=self.reducer, items_per_person=self.items_per_person, random_state=seed
+        ).fit(view, view.y)
+
+    def predict(self, model: Tabular, X: Features, view: Features) -> Floats:
+        """Return probabilities for the items of ``X``, from those of its ``view``."""
+        found = model.predict_proba(view)
+        return found if self.transform is None else carry_back(X, view, found)
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Auto(Classifier):
+    """Fit every member, and blend them by their predictions in inner folds of whole training people.
+
+    Parameters
+    ----------
+    members
+        By name; None switches one off. One that these recordings do not allow is skipped, and named in ``details_``.
+    sharpness
+        How far the weights follow the inner folds: 0 keeps them equal, and 1 takes their evidence at face value.
+    items_per_person
+        The most training items of one person and label, drawn at random. None takes all.
+    """
+
+    threaded: ClassVar[bool] = False
+
+    members: dict[str, Member | None]
+    n_splits: Annotated[int, Field(ge=2)] = 5
+    sharpness: NonNegative = 0.5
+    items_per_person: Count | None = 64
+
+    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
+        rng = np.random.default_rng(derive_seed(self.random_state, "auto"))
+        y, people = np.asarray(y), pd.factorize(X.table["subject"], sort=True)[0]
+        chosen = np.sort(draw(np.arange(len(X)), people, y, self.items_per_person, rng))
+        X, y, people = X[chosen], y[chosen], people[chosen]
+        X = replace(X, table=X.table.assign(label=np.array(X.classes)[y]))  # Views take their labels from the table.
+        self.classes_, self.seen_ = np.arange(len(X.classes)), np.unique(y)
+        folds = person_folds(people, y, self.n_splits, rng)
+        tests = [folds == fold for fold in np.unique(folds) if set(y[folds != fold]) == set(y)]
+
+        members = {name: member for name, member in self.members.items() if member}
+        self.models_: dict[str, tuple[Member, Tabular]] = {}
+        held_out, skipped = [], {}
+        for number, (name, member) in enumerate(members.items()):
+            (monitor or Monitor()).progress(number / len(members), name)
+            try:
+                view = member.view(X)
+                if set(view.y) != set(y):
+                    raise InputError("Its transform gives no items for one of the classes.")
+                model, found = member.fit(view, self.random_state), self._held_out(member, X, view, tests)
+            except InputError as error:
+                skipped[name] = str(error)
+            else:
+                self.models_[name] = member, model
+                held_out.append(found[:, self.seen_])
+        if not self.models_:
+            reasons = "".join(f" {name}: {reason}" for name, reason in skipped.items())
+            raise InputError(f"No member of model.members can be used.{reasons or ' Switch at least one on.'}")
+
+        scored = np.any([np.zeros(len(X), bool), *tests], axis=0)
+        losses: list[Any] = [None] * len(held_out)
+        self.blend_ = equal_blend(len(held_out))
+        if set(y[scored]) == set(y):
+            labels = np.searchsorted(self.seen_, y[scored])
+            self.blend_, losses = fit_blend(np.stack(held_out)[:, scored], people[scored], labels, self.sharpness)
+        rows = zip(self.models_, self.blend_.weights, losses, strict=True)
+        self.details_ = {
+            "members": [{"name": name, "weight": weight, "loss": loss} for name, weight, loss in rows],
+            "chance_loss": float(np.log(len(self.seen_))),
+            "skipped": skipped,
+        }
+        return self
+
+    def predict_proba(self, X: Features) -> Floats:
+        found = np.stack([member.predict(model, X, member.view(X)) for member, model in self.models_.values()])
+        probabilities = np.zeros((len(X), len(self.classes_)))
+        probabilities[:, self.seen_] = self.blend_(found[..., self.seen_])
+        return probabilities
+
+    def save(self, folder: Path) -> None:
+        members = []
+        for number, (name, (member, model)) in enumerate(self.models_.items()):
+            (folder / f"member{number}").mkdir(exist_ok=True)
+            model.save(folder / f"member{number}")
+            members.append({"name": name, "transform": member.transform and describe_transform(member.transform)})
+        settings = {name: value for name, value in self.get_params(deep=False).items() if name != "members"}
+        about = {"settings": settings, "members": members, "blend": asdict(self.blend_), "details": self.details_}
+        write_json(folder / _FILE, {"format": FORMAT, **about})
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        about = read_stamped(folder / _FILE, FORMAT)
+        try:
+            models = {
+                entry["name"]: _read_member(folder / f"member{number}", entry["transform"])
+                for number, entry in enumerate(about["members"])
+            }
+            self = cls(members={name: member for name, (member, _) in models.items()}, **about["settings"])
+            self.models_, self.blend_, self.details_ = models, Blend(**about["blend"]), about["details"]
+            first = next(iter(models.values()))[1]
+        except (KeyError, TypeError, StopIteration, ValidationError) as error:
+            raise InputError(f"{folder / _FILE} is damaged. Train the model again.") from error
+        self.classes_, self.seen_ = first.classes_, first.seen_
+        return self
+
+    def _held_out(self, member: Member, X: Features, view: Features, tests: list[NDArray[np.bool_]]) -> Floats:
+        found = np.full((len(X), len(X.classes)), 1 / len(X.classes))
+        for test in tests:
+            unseen = view.table["subject"].isin(X.table["subject"][test]).to_numpy()
+            if set(view.y[~unseen]) == set(view.y):
+                found[test] = member.predict(member.fit(view[~unseen], self.random_state), X[test], view[unseen])
+        return found
+
+
+def _read_member(folder: Path, described: dict[str, Any] | None) -> tuple[Member, Tabular]:
+    transform = restore_transform(described) if described else None
+    if described and transform and described["version"] != transform.version:
+        raise InputError(
+            f"{folder} was trained on version {described['version']} of {type(transform).__name__}, and this pdeeg "
+            f"computes version {transform.version}. Train the model again."
+        )
+    model = Tabular.load(folder)
+    member = Member(
+        estimator=model.estimator, transform=transform, reducer=model.reducer, items_per_person=model.items_per_person
+    )
+    return member, model
