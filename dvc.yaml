@@ -40,7 +40,7 @@ stages:
   train:
     foreach: ${models}
     do:
-      cmd: pdeeg train --from pipeline/configs/models/${key}.yaml out=pipeline/runs/${key}
+      cmd: pdeeg pipeline train ${key}
       deps:
         - ${data.root}
         - pipeline/configs/models/${key}.yaml
@@ -48,14 +48,6 @@ stages:
         - src/pdeeg
       outs:
         - pipeline/runs/${key}
-
-  metrics:
-    foreach: ${models}
-    do:
-      cmd: pdeeg pipeline metrics ${key}
-      deps:
-        - pipeline/runs/${key}
-        - src/pdeeg/config/pipeline.py
       metrics:
         - pipeline/results/${key}/metrics.json
       plots:
@@ -66,3 +58,13 @@ stages:
             y_label: True positive rate
             title: ROC of ${key} on ${data.root}
         - pipeline/results/${key}/figures
+
+  compare:
+    cmd: pdeeg pipeline compare
+    deps:
+      - pipeline/runs
+      - src/pdeeg
+    params:
+      - models
+    outs:
+      - pipeline/leaderboard

@@ -17,9 +17,22 @@ simulate: [demo] # [] for a cohort of your own
 # One stage for each name. Its settings go under it, as in `vmd: {n_modes: 8}`.
 transforms:
   vmd: {}
+  gopdc: {layout: images}
   bandpower: {}
 models:
   vmd_cnn:
     transform: vmd
-  logistic:
+  vgg16_frozen:
+    transform: gopdc
+    weights: random # needs no download, and is no transfer learning; for that: imagenet
+    resize: 32
+    epochs: 5
+  logitboost: {transform: bandpower}
+  gentleboost: {transform: bandpower}
+  bag: {transform: bandpower}
+  tree: {transform: bandpower}
+  svm:
     transform: bandpower
+    search: {use: tpe, trials: 3}
+  naive_bayes: {transform: bandpower}
+  knn: {transform: bandpower}

@@ -18,13 +18,12 @@ ROOT = Path("pipeline")
 
 _STAGES = ("simulate", "transforms", "models")
 _INPUTS = ("data", "preprocess", "transform")
+_BESIDE_MODEL = ("search", "tabular")  # Groups that one model may set for itself
 
 
 def configure() -> None:
     """Write ``pipeline/configs``: the cohort's config, one for each transform and one for each model."""
-    if not PARAMS.is_file():
-        raise InputError(f"There is no {PARAMS} in {Path.cwd()}. Run this from the folder that has dvc.yaml.")
-    params: Any = OmegaConf.to_container(OmegaConf.load(PARAMS))
+    params = _params()
     shared = [word for key, value in params.items() if key not in _STAGES for word in _words(key, value)]
     transforms = {name: _words("transform", {"use": name, **(own or {})}) for name, own in params["transforms"].items()}
     files = {"data": _only(compose(shared), ("data",))}
@@ -34,7 +33,8 @@ def configure() -> None:
         own = {"use": name, **(given or {})}
         if (transform := own.pop("transform", None)) not in transforms:
             raise InputError(f"In {PARAMS}, set models.{name}.transform to one of: {listing(transforms)}.")
-        files[f"models/{name}"] = compose([*shared, *transforms[transform], *_words("model", own)])
+        beside = [word for key in _BESIDE_MODEL if key in own for word in _words(key, own.pop(key))]
+        files[f"models/{name}"] = compose([*shared, *transforms[transform], *_words("model", own), *beside])
     for name, config in files.items():
         write_text(ROOT / "configs" / f"{name}.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
 
@@ -49,7 +49,32 @@ def transform(name: str) -> None:
             entry.export(draft)
 
 
-def metrics(name: str) -> None:
+def train(name: str) -> None:
+    """Run one model, and export its metrics in the same process: a stage of their own would import everything again."""
+    from pdeeg.config.build import experiment
+    from pdeeg.report.terminal import print_summary
+    from pdeeg.runs import train as runs
+
+    settings = [setting("out", str(ROOT / "runs" / name)), setting("overwrite", True)]
+    done = runs.train(experiment(compose(settings, ROOT / "configs" / "models" / f"{name}.yaml")))
+    print_summary(done.result, done.folder)
+    _export(name)
+
+
+def compare() -> None:
+    """Rank the models of ``params.yaml`` from their folders, as MLflow knows nothing of runs that were pulled."""
+    from pdeeg.runs import compare as runs
+
+    runs.compare([str(ROOT / "runs" / name) for name in _params()["models"]], out=ROOT / "leaderboard")
+
+
+def _params() -> Any:
+    if not PARAMS.is_file():
+        raise InputError(f"There is no {PARAMS} in {Path.cwd()}. Run this from the folder that has dvc.yaml.")
+    return OmegaConf.to_container(OmegaConf.load(PARAMS))
+
+
+def _export(name: str) -> None:
     """Write a run's headline scores and its plots where ``dvc metrics`` and ``dvc plots`` look."""
     from pdeeg.evaluate.result import FORMAT
 

@@ -10,8 +10,11 @@ from pdeeg.base.workspace import workspace
 from pdeeg.tracking.store import STORE_ERRORS, open_store, tracking_uri, without_password
 
 
-def run_folder(run_id: str) -> Path:
-    """Return the run's own folder if it still holds that run, and else a copy of its artifacts in the cache."""
+def run_folder(run_id: str, *, model: bool = True) -> Path:
+    """Return the run's own folder if it still holds that run, and else a copy of its artifacts in the cache.
+
+    Without ``model``, a copy leaves out the subfolders, which hold nearly all the bytes.
+    """
     client = open_store().client
     try:
         run = client.get_run(run_id)
@@ -21,10 +24,11 @@ def run_folder(run_id: str) -> Path:
                 return own
         if "subject_accuracy" not in run.data.metrics:
             raise InputError(f"The MLflow run {run_id} is {run.info.status} and holds no model. Name a finished run.")
-        copy = workspace() / "cache" / "runs" / run_id
+        copy = workspace() / "cache" / ("runs" if model else "scores") / run_id
         if not copy.is_dir():
             with atomic(copy, folder=True) as draft:
-                client.download_artifacts(run_id, "", str(draft))
+                for path in [""] if model else [file.path for file in client.list_artifacts(run_id) if not file.is_dir]:
+                    client.download_artifacts(run_id, path, str(draft))
     except STORE_ERRORS as error:
         cause = str(error).partition("\n")[0]
         raise InputError(without_password(f"{tracking_uri()} cannot give {run_id} ({cause}). Check the id.")) from error

@@ -1,0 +1,22 @@
+"""Rank finished runs, and test each against the best on the same people.
+
+pdeeg compare
+pdeeg compare --filter "tags.data = 'bids'"
+pdeeg compare runs/2026-01-31-vmd_cnn runs/2026-01-31-logistic
+"""
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("runs", nargs="*", metavar="RUN", help="a run's folder or MLflow id; default: all in MLflow")
+    parser.add_argument("--filter", default="", metavar="TEXT", help="an MLflow search filter")
+    parser.add_argument("--metric", default="auc", choices=["auc", "balanced_accuracy"], help="what to rank by")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="default: runs/leaderboard in the workspace")
+
+
+def run(args: argparse.Namespace) -> None:
+    from pdeeg.runs.compare import compare
+
+    compare(args.runs, args.filter, args.metric, args.out)
