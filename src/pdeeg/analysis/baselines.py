@@ -19,7 +19,7 @@ _UNIT = ["subject", "label"]
 
 
 def unit_traits(X: Features, people: pd.DataFrame) -> pd.DataFrame:
-    """Return the traits that vary, for each person and label. Length runs from the first item's start to the last's end."""
+    """Return the traits that vary, for each person and label. Length runs from the first item to the last."""
     recordings = X.table.assign(end=X.table["onset"] + X.table["duration"]).groupby([*_UNIT, "recording"])
     length = (recordings["end"].max() - recordings["onset"].min()).groupby(_UNIT).sum().round(3)
     units = people.reindex(length.index.get_level_values("subject")).set_axis(length.index).assign(**{LENGTH: length})

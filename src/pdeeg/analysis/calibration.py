@@ -13,7 +13,7 @@ _MOST_BINS, _PEOPLE_A_BIN = 10, 12
 
 
 def calibration(rows: pd.DataFrame, classes: Sequence[str], seed: int = 0) -> dict[str, Any]:
-    """Return the Brier score, that of even odds, and how far the confidence in the chosen class exceeds its hit rate."""
+    """Return the Brier score, that of even odds, and how far confidence in the chosen class exceeds its hit rate."""
     p, y = rows[probability_columns(classes)].to_numpy(float), pd.Index(list(classes)).get_indexer(rows["label"])
     weights = balanced_weights(rows["subject"], y)
     confidence, right = p.max(axis=1), p.argmax(axis=1) == y

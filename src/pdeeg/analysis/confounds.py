@@ -37,7 +37,7 @@ class Association:
 
 
 def traits(cohort: Cohort) -> pd.DataFrame:
-    """Return each person's age, sex and site, NaN where unknown. A trait that is the label, or never varies, is left out."""
+    """Return each person's age, sex and site, NaN where unknown. The label and constant traits are left out."""
     people = cohort.participants
     found = {}
     for trait, names in _COLUMNS.items():
@@ -82,9 +82,9 @@ def confound_notices(cohort: Cohort) -> list[Notice]:
     return [
         Notice(
             "confound",
-            f"{found.trait.capitalize()} alone predicts {cohort.label} (AUC {found.auc:.2f}, corrected p = {found.p:.2g}, "
-            f"{found.n} people), so the EEG may differ by {found.trait} rather than by {cohort.label}. "
-            "pdeeg audit with the same settings measures how much of a score that explains.",
+            f"{found.trait.capitalize()} alone predicts {cohort.label} (AUC {found.auc:.2f}, corrected "
+            f"p = {found.p:.2g}, {found.n} people), so the EEG may differ by {found.trait} rather than by "
+            f"{cohort.label}. pdeeg audit sets a model against {found.trait} alone.",
         )
         for found in associations(traits(cohort), labels)
         if found.confounds

@@ -71,7 +71,7 @@ def _checked_sites(table: pd.DataFrame) -> pd.Series:
     if len(moved := table[sites.groupby(table["subject"]).transform("nunique") > 1]):
         where = [f"{who} ({listing(rows.unique())})" for who, rows in moved.groupby("subject")["site"]]
         raise InputError(
-            f"Some people were recorded at several sites, and would be in both training and test: {listing(where, 10)}. "
+            f"Some people are at several sites, and would be in both training and test: {listing(where, 10)}. "
             "Keep each at one site, give different people different ids, or use cv=subject_kfold."
         )
     return sites

@@ -47,9 +47,7 @@ def _chance(lab: Lab, section: Section, found: Found) -> None:
     null = figures.null_figure(test["null"], test["auc"], test["p"], lab.marks)
     section.plots(
         [
-            Plot(
-                splits, "One shuffle, the same for both splits. Lines are 95% intervals over people; dots are chance."
-            ),
+            Plot(splits, "One shuffle for both splits, with 95% intervals over people. The dotted line is chance."),
             Plot(null, "The person split, refitted for each permutation."),
         ]
     )

@@ -20,7 +20,9 @@ def leakage(splits: Part, chance: float, within_person: bool) -> str:
     leaky, sound = (splits["shuffled"][split]["window"] for split in ("window", "person"))
     score, other = leaky["balanced_accuracy"], sound["balanced_accuracy"]
     given = [splits["true"][split]["window"]["balanced_accuracy"] for split in ("window", "person")]
-    start = f"The window split scores {score:.0%} on shuffled labels (chance is {chance:.0%})"
+    start = (
+        f"The window split scores {score:.0%} on shuffled labels (balanced accuracy per window; chance is {chance:.0%})"
+    )
     end = f"On the labels as given it scores {given[0]:.0%}, and the person split {given[1]:.0%}."
     if leaky["balanced_accuracy_ci"][0] <= chance or score < chance + _GAP:
         return f"{start}, which is not clearly above chance. {end}"
@@ -50,17 +52,18 @@ def confounds(associations: Sequence[Part], baselines: Sequence[Part]) -> list[s
     if not baselines:
         return ["Age, sex, site and recording length are unknown or the same for everyone, so none was tested."]
     said = [
-        f"{row['trait'].capitalize()} alone predicts the label in this cohort (AUC {row['auc']:.2f}, p = {row['p']:.2g})."
+        f"{row['trait'].capitalize()} alone predicts the label (AUC {row['auc']:.2f}, corrected p = {row['p']:.2g})."
         for row in associations
         if row["confounds"]
     ]
     tested = listing(row["from"] for row in baselines if row["from"] != TOGETHER)
     best = max(baselines, key=lambda row: row["auc"])
+    name = "all of them together" if best["from"] == TOGETHER else f"{best['from']} alone"
     low, high = best["lead_ci"]
-    outcome = "beats it" if low > 0 else "does worse" if high < 0 else "is not shown to beat it"
+    outcome = "beats that" if low > 0 else "does worse" if high < 0 else "is not shown to beat that"
     return [
         *said,
-        f"Without EEG ({tested}), the best cross-validated baseline is {best['from']}, with an AUC of {best['auc']:.2f}; "
+        f"Without EEG ({tested}), the best cross-validated AUC is {best['auc']:.2f}, from {name}; "
         f"the EEG model {outcome} (difference {best['lead']:+.2f}, 95% interval {low:+.2f} to {high:+.2f}).",
     ]
 
@@ -82,7 +85,8 @@ def calibration(found: Part) -> str:
     outcome = "overconfident" if low > 0 else "underconfident" if high < 0 else "not clearly over- or underconfident"
     return (
         f"Its probabilities are {outcome}: it is {found['confidence']:.0%} sure on average, and right for "
-        f"{found['right']:.0%} of people (Brier score {found['brier']:.2f}; even odds score {found['brier_even_odds']:.2f})."
+        f"{found['right']:.0%} of people (Brier score {found['brier']:.2f}; "
+        f"even odds score {found['brier_even_odds']:.2f})."
     )
 
 
@@ -94,7 +98,10 @@ def learning(points: Sequence[Part]) -> str:
     half = min(means.index[:-1], key=lambda n: abs(n - most / 2))
     rising = means[most] - means[half] >= _GAIN and means[most] > 0.5
     outcome = "more people may raise it" if rising else "this cohort shows no clear gain from more people"
-    return f"The AUC is {means[half]:.2f} with {half:.0f} people to train on and {means[most]:.2f} with {most:.0f}, so {outcome}."
+    return (
+        f"The AUC is {means[half]:.2f} with {half:.0f} people to train on and {means[most]:.2f} with {most:.0f}, "
+        f"so {outcome}."
+    )
 
 
 def _auc(row: Part) -> str:
