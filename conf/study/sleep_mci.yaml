@@ -1,5 +1,6 @@
 # @package _global_
 # Mild cognitive impairment from one channel of sleep EEG, by networks on wavelet and VMD images.
+# search=grid runs the paper's grid, which is in conf/search/spaces/study/sleep_mci.yaml.
 defaults:
   - override /data: demo_mci
 

@@ -13,6 +13,7 @@ from pdeeg.data.quality import dropped as dropped_windows
 from pdeeg.evaluate.result import RunResult
 from pdeeg.report.page import Card, Page, Section
 from pdeeg.report.plots import write_plots
+from pdeeg.report.search import add_search
 from pdeeg.report.stability import stability_table, stability_text
 from pdeeg.report.text import interval, number
 from pdeeg.report.wording import HEADLINE, METRIC_NAMES, marks, task
@@ -45,6 +46,7 @@ def write_report(result: RunResult, folder: Path) -> Path:
     folds = _folds(page.section("Folds"), result)
     if "learning_curves" in plots:
         folds.plots([plots["learning_curves"]])
+    add_search(page, result)
     _stability(page, result)
     _quality(page.section("Data"), result)
     _provenance(page.section("Settings and provenance"), result)

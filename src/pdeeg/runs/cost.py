@@ -12,7 +12,9 @@ from pdeeg.base.classes import class_name
 from pdeeg.base.console import duration_text, say
 from pdeeg.base.files import digest
 from pdeeg.data.recording import Recording
-from pdeeg.models.base import Monitor
+from pdeeg.evaluate.search.model import Search, untuned
+from pdeeg.evaluate.search.space import grid
+from pdeeg.models.base import Classifier, Monitor
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.transforms.features import Features
 
@@ -44,10 +46,10 @@ def cost_text(plan: Sequence[Inputs]) -> str:
         eeg = sum(span.duration for source in inputs.cohort.sources for span, _ in Recording(source, cleaning).spans())
         size = sample.items * eeg * sample.item.size * np.dtype(transform.dtype).itemsize
         features[digest(kind, cleaning.channels, eeg)] = sample.seconds * eeg, size
-        if isinstance(inputs, Experiment) and "epochs" in (settings := inputs.model.get_params()):
-            if (model := digest(kind, class_name(inputs.model), repr(settings))) not in steps:
+        if isinstance(inputs, Experiment) and "epochs" in (settings := untuned(inputs.model).get_params()):
+            if (model := digest(kind, class_name(untuned(inputs.model)), repr(settings))) not in steps:
                 steps[model] = _seconds_per_item(inputs, sample.item)
-            training += steps[model] * settings["epochs"] * _items_trained(inputs, sample.items * eeg)
+            training += steps[model] * _epochs(inputs.model) * _items_trained(inputs, sample.items * eeg)
     seconds, size = np.sum([(0, 0), *features.values()], axis=0)
     networks = f", and up to {duration_text(training)} of training networks" if training else ""
     return (
@@ -76,8 +78,8 @@ def _sample(inputs: Inputs) -> _Sample | None:
 
 
 def _seconds_per_item(experiment: Experiment, item: np.ndarray) -> float:
-    size = experiment.model.get_params()["batch_size"]
-    model = clone(experiment.model).set_params(epochs=1, validation=0.0, items_per_person=None, min_batches=1)
+    size = untuned(experiment.model).get_params()["batch_size"]
+    model = clone(untuned(experiment.model)).set_params(epochs=1, validation=0.0, items_per_person=None, min_batches=1)
     classes = experiment.cohort.classes
     labels = np.resize(classes, max(_STEPS * size, len(classes)))
     # Items must differ, as a frozen backbone remembers those that it has seen.
@@ -89,9 +91,18 @@ def _seconds_per_item(experiment: Experiment, item: np.ndarray) -> float:
     return float(np.diff(times).max(initial=0) / size)
 
 
+def _epochs(model: Classifier) -> float:
+    """Count the most passes over a fold's training items. A trial's k inner fits come to k - 1 whole ones."""
+    given = untuned(model).get_params()["epochs"]
+    if not isinstance(model, Search):
+        return given
+    tried = grid(model.space).get("model.epochs", [given])
+    return (model.folds - 1) * (given + (model.most_trials - 1) * float(np.mean(tried))) + max(given, *tried)
+
+
 def _items_trained(experiment: Experiment, n_items: float) -> float:
     """Count the items of one epoch of every fold, and of the final fit."""
     people = experiment.cohort.labels.drop_duplicates()
-    each = min(n_items / len(people), experiment.model.get_params()["items_per_person"] or np.inf)
+    each = min(n_items / len(people), untuned(experiment.model).get_params()["items_per_person"] or np.inf)
     folds = sum(len(train) for _, train, _ in experiment.cv.split(people.reset_index(drop=True), experiment.seed))
     return each * (folds + len(people) * experiment.final_fit)

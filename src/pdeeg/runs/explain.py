@@ -16,11 +16,12 @@ def held_out(experiment: Experiment, run: Run) -> list[HeldOut]:
     """Pair the fold models of a run with their test people. ``experiment`` is what the run was made from."""
     if run.result.info.leaky:
         raise InputError(f"{run.folder} used a leaky split, so nobody was held out. Train with cv=subject_kfold.")
-    X = labelled_features(experiment)
+    fingerprint = experiment.extraction.fingerprint
+    X = labelled_features(experiment.changed(model=untuned(experiment.model)))  # A search's database is not needed.
     folds = experiment.cv.folds(X, experiment.seed)
     tested = {(fold.number, person) for fold in folds for person in X.table["subject"].iloc[fold.test].unique()}
     stored = set(zip(run.result.predictions["fold"], run.result.predictions["subject"], strict=True))
-    if experiment.extraction.fingerprint != run.result.info.fingerprint or tested != stored:
+    if fingerprint != run.result.info.fingerprint or tested != stored:
         raise InputError(
             f"The recordings, labels or folds are no longer those of {run.folder}, so it is not known whom its "
             "models saw. Point the data settings at the cohort as it was, or train again."

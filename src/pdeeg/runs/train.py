@@ -1,5 +1,6 @@
 """The main job: cross-validate a model, fit it on everyone, and keep it all."""
 
+import shlex
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,17 +11,22 @@ from typing import Any
 from pdeeg import __version__
 from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice
-from pdeeg.base.files import digest, remove
+from pdeeg.base.files import digest, read_stamped, remove
 from pdeeg.evaluate.crossval import cross_validate
+from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
+from pdeeg.evaluate.search import model as search
+from pdeeg.evaluate.search.address import masked
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import head_count
 from pdeeg.report.run import write_report
+from pdeeg.report.search import FINAL, searches
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.final import fit_on_everyone
 from pdeeg.runs.folder import RunFolder, claim
 from pdeeg.runs.provenance import provenance
 from pdeeg.tracking.run import TrackedRun, tracked
+from pdeeg.tracking.trials import log_trials
 from pdeeg.transforms.features import Features
 
 LEAKY = Notice(
@@ -50,6 +56,9 @@ def train(experiment: Experiment, parent: str | None = None) -> Run:
     ):
         result = _evaluate(experiment, replace(info, mlflow_run_id=tracker.id), folder, tracker)
         tracker.log_result(result, folder.path)
+        # With a fold for each person, all trials would be thousands of runs.
+        if found := {n: one for n, one in searches(result).items() if n == FINAL or int(n) < FOLDS_WITH_MODELS}:
+            log_trials(tracker.id, found)
     return Run(result, folder.path)
 
 
@@ -79,8 +88,11 @@ def labelled_features(experiment: Experiment) -> Features:
 
 def describe(experiment: Experiment) -> RunInfo:
     model, transform, data = experiment.choice("model"), experiment.choice("transform"), experiment.data.name
+    tuned = f", {experiment.model.sampler} search" if isinstance(experiment.model, search.Search) else ""
+    origin = provenance()
+    origin["command"] = shlex.join(map(masked, shlex.split(origin["command"])))
     return RunInfo(
-        name=experiment.name or f"{model} ({transform}) on {data}",
+        name=experiment.name or f"{model} ({transform}{tuned}) on {data}",
         model=model,
         transform=transform,
         data=data,
@@ -89,7 +101,7 @@ def describe(experiment: Experiment) -> RunInfo:
         seed=experiment.seed,
         leaky=experiment.cv.leaky,
         shuffled=experiment.shuffle_labels,
-        **provenance(),
+        **origin,
     )
 
 
@@ -124,6 +136,7 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
             "n_subjects": X.table["subject"].nunique(),
             "classes": list(X.classes),
             **found.scores(experiment.seed),
+            **_final_search(work),
             "warnings": [asdict(notice) for notice in (*notices, *found.notices)],
         },
         predictions=found.predictions,
@@ -136,11 +149,18 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
     return result
 
 
+def _final_search(work: Path) -> dict[str, Any]:
+    path = work / "model" / search.FILE
+    return {"search": read_stamped(path, search.FORMAT)["search"]} if path.exists() else {}
+
+
 def _publish(result: RunResult, work: Path, folder: Path) -> None:
     """Fill the run's folder. Without ``metrics.json`` it counts as unfinished, so that goes first and comes last."""
     remove(folder / "metrics.json")
     write_report(result, folder)
     remove(folder / "explanation.html")
+    for study in work.glob(f"*{search.STUDY}"):
+        study.replace(work / "folds" / study.name)
     for name in ("model", "folds"):
         remove(folder / name)
         if (work / name).exists():

@@ -23,6 +23,7 @@ from pdeeg.explain import ablation, gradcam
 from pdeeg.report import cells as show
 from pdeeg.report.heatmaps import images_figure
 from pdeeg.report.page import Page, Plot
+from pdeeg.report.search import choices_table, searches
 from pdeeg.report.style import literal
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.studies.base import Study
@@ -98,6 +99,7 @@ class SleepMci(Study):
             folds[cell] = partial(lab.held_out, experiment, run)
         say("\nFigures and explanations")
         _scores(lab, page, scores)
+        _choices(lab, page, scores)
         self._images(lab, page)
         self._explanations(lab, page, folds)
         self._timing(lab, page, folds, scores)
@@ -181,6 +183,17 @@ def _scores(lab: Lab, page: Page, scores: Sequence[show.Scored]) -> None:
         table = show.metric_table(scores, leaky=True)
         lab.table(section, "metrics_leaky", table, "LEAKY, per image as in the paper: mean ± SD over folds")
     page.section("ROC curves and confusion matrices").plots(show.score_plots(scores, lab.marks))
+
+
+def _choices(lab: Lab, page: Page, scores: Sequence[show.Scored]) -> None:
+    tables = {(s.model, s.place): choices_table(found) for s in scores if (found := searches(s.honest))}
+    if tables:
+        section = page.section("Search").text(
+            "Each fold chose its settings on inner folds of its own training people, by the Brier score per person. "
+            "Trial 0 has the default settings. Each cell's own report has the history of its search."
+        )
+        table = pd.concat(tables, names=["Model", "Cell"]).reset_index(["Model", "Cell"])
+        lab.table(section, "search", table, "What each fold chose")
 
 
 @contextmanager
