@@ -12,6 +12,7 @@ from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic, read_stamped, write_json
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.models.base import Classifier
+from pdeeg.models.seen import Seen
 from pdeeg.transforms.base import Transform
 
 FORMAT = 1
@@ -26,6 +27,7 @@ class Pipeline:
     transform: Transform
     model: Classifier
     classes: tuple[str, ...]
+    seen: Seen | None = None
 
     def save(self, folder: Path) -> None:
         about = {
@@ -39,6 +41,8 @@ class Pipeline:
         with atomic(folder, folder=True) as draft:
             self.model.save(draft)
             write_json(draft / "pipeline.json", about)
+            if self.seen:
+                write_json(draft / "seen.json", {"format": FORMAT, **asdict(self.seen)})
 
     @classmethod
     def load(cls, folder: Path) -> Self:
@@ -55,7 +59,7 @@ class Pipeline:
                 f"{folder} was trained on version {version} of {type(transform).__name__}, and this pdeeg computes "
                 f"version {transform.version}. Train the model again, or install pdeeg {about.get('pdeeg')}."
             )
-        return cls(cleaning, transform, kind.load(folder), classes)
+        return cls(cleaning, transform, kind.load(folder), classes, _seen(folder / "seen.json"))
 
 
 def describe_transform(transform: Transform) -> dict[str, Any]:
@@ -64,6 +68,13 @@ def describe_transform(transform: Transform) -> dict[str, Any]:
 
 def restore_transform(about: dict[str, Any]) -> Transform:
     return _restored(find_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
+
+
+def _seen(path: Path) -> Seen | None:
+    try:
+        return _restored(Seen, read_stamped(path, FORMAT)) if path.exists() else None
+    except ValidationError as error:
+        raise InputError(f"{path} is damaged: a value is missing or invalid. Train the model again.") from error
 
 
 def _restored(kind: type[Settings], values: dict[str, Any]) -> Settings:

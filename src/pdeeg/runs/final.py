@@ -4,8 +4,10 @@ from pathlib import Path
 
 from pdeeg.base.console import progress
 from pdeeg.base.seeds import derive_seed
+from pdeeg.data.sleep.codes import Scoring
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.base import Monitor
+from pdeeg.models.seen import Seen
 from pdeeg.models.stored import Pipeline
 from pdeeg.runs.experiment import Experiment
 from pdeeg.transforms.features import Features
@@ -18,4 +20,11 @@ def fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
     with progress("Final fit", 1) as bar:
         monitor = Monitor(bar.update, checkpoint=work / "final.checkpoint")
         model = fit(experiment.model, X, derive_seed(experiment.seed, "final"), monitor)
-    Pipeline(experiment.cleaning, experiment.transform, model, X.classes).save(work / "model")
+    Pipeline(experiment.cleaning, experiment.transform, model, X.classes, _seen(experiment, X)).save(work / "model")
+
+
+def _seen(experiment: Experiment, X: Features) -> Seen:
+    data, used = experiment.data, set(X.table["recording"])
+    named = zip(experiment.cohort.sources, experiment.extraction.quality["recording"], strict=True)
+    scoring = Scoring(codes=data.stage_codes, column=data.stage_column, epoch=data.epoch)
+    return Seen.of([source for source, name in named if name in used], experiment.cleaning, scoring, experiment.compute)

@@ -13,6 +13,7 @@ from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunT
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.tracking import records
+from pdeeg.tracking.model import describe_model
 from pdeeg.tracking.store import STORE_ERRORS, open_store, without_password
 
 # Not folds/, which is large and stays in the run's folder.
@@ -54,6 +55,8 @@ class TrackedRun:
             self.describe(result.info)
             self.tag({**records.result_tags(result), "folder": str(folder.resolve())})
             self._client.log_batch(self.id, metrics=metrics)
+            if (folder / "model").is_dir():
+                describe_model(folder / "model", result, self.id)
             self.log_files(folder, _ARTIFACTS)
         except STORE_ERRORS as error:
             cause = without_password(error).partition("\n")[0]

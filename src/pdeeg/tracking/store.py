@@ -31,6 +31,8 @@ STORE_ERRORS = (MlflowException, SQLAlchemyError, sqlite3.Error, OSError)
 
 # Without this tag the UI guesses the experiment's kind, and may open its view of language-model traces.
 _KIND = {"mlflow.experimentKind": "custom_model_development"}
+_PATH_COLUMNS = [("experiments", "artifact_location"), ("runs", "artifact_uri")]
+_PATH_COLUMNS += [("model_versions", "source"), ("model_versions", "storage_location")]
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ def _follow_move(home: Path, old: str) -> None:
     if old == new or not (old.startswith("file:") and old.endswith(f"/{ARTIFACTS}")):
         return
     with closing(sqlite3.connect(home / DATABASE, timeout=20)) as database, database:
-        for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+        for table, column in _PATH_COLUMNS:
             database.execute(
                 f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
                 f"WHERE substr({column}, 1, length(:old)) = :old",

@@ -1,0 +1,63 @@
+"""Apply a run's model to new recordings. For research use only.
+
+pdeeg predict runs/2026-01-31-logistic new.edf other.vhdr
+pdeeg predict RUN night.edf --hypnogram night.txt --json
+"""
+
+import argparse
+import json
+import sys
+from contextlib import redirect_stdout
+from datetime import datetime
+from pathlib import Path
+
+from pdeeg.base.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", help="a run's folder, or its MLflow id")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings, in any format, rate and channel order")
+    parser.add_argument("--json", action="store_true", help="print JSON, and write a page only with --out")
+    parser.add_argument("--out", type=Path, metavar="PAGE", help="default: predictions/<time>.html in the run's folder")
+    about = "for a model of sleep stages: give it once for each FILE, in their order"
+    parser.add_argument("--hypnogram", action="append", type=Path, metavar="PATH", help=about)
+    about = "what the hypnograms' numbers mean; default: as in training"
+    parser.add_argument("--stage-codes", choices=("yasa", "rk"), help=about)
+
+
+def run(args: argparse.Namespace) -> None:
+    hypnograms = args.hypnogram or [None] * len(args.files)
+    if len(hypnograms) != len(args.files):
+        raise InputError(f"There are {len(args.files)} files and {len(hypnograms)} hypnograms. Give one for each file.")
+    if args.out and args.out.suffix.lower() not in (".html", ".htm") and (args.out.suffix and not args.out.is_dir()):
+        raise InputError(f"--out is {args.out}. Give a folder, or a name that ends in .html.")
+
+    from pdeeg.base.console import say, warn
+    from pdeeg.report.prediction import cautions, prediction_page, print_predictions
+    from pdeeg.runs.find import find_run
+    from pdeeg.runs.predict import Predictor
+
+    with redirect_stdout(sys.stderr):  # What a library prints must not end up in the JSON.
+        found = find_run(args.run)
+        predictor = Predictor.load(found.folder / "model", args.stage_codes)
+        predictions = [predictor.attempt(*pair) for pair in zip(args.files, hypnograms, strict=True)]
+    errors = [prediction.error for prediction in predictions if prediction.error]
+    answered, general = len(errors) < len(predictions), cautions(found.result)
+    for notice in (*general * answered, *(notice for prediction in predictions for notice in prediction.notices)):
+        warn(notice)
+    if args.json:
+        print(json.dumps([prediction.record(general) for prediction in predictions], indent=1))
+    elif answered:
+        print_predictions(predictions, found.result)
+    if answered and (args.out or not args.json):
+        page = prediction_page(predictions, found.result).write(_page_path(args.out, found.folder))
+        (say if args.json else print)(f"Page: {page}")
+    if errors:
+        count = [f"{len(errors)} of {len(predictions)} files could not be classified:"] * (len(predictions) > 1)
+        raise InputError("\n".join([*count, *errors]))
+
+
+def _page_path(out: Path | None, run: Path) -> Path:
+    if out and out.suffix and not out.is_dir():
+        return out.absolute()
+    return (out or run / "predictions").absolute() / f"{datetime.now():%Y-%m-%d-%H%M%S}.html"
