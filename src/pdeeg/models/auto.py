@@ -59,7 +59,7 @@ class Auto(Classifier):
     members
         By name; None switches one off. One that these recordings do not allow is skipped, and named in ``details_``.
     sharpness
-        How far the weights follow the inner folds: 0 keeps them equal, and 1 takes their evidence at face value.
+        How much more of the weight the best member takes. See `pdeeg.models.blend.fit_blend`.
     items_per_person
         The most training items of one person and label, drawn at random. None takes all.
     """
@@ -68,7 +68,7 @@ class Auto(Classifier):
 
     members: dict[str, Member | None]
     n_splits: Annotated[int, Field(ge=2)] = 5
-    sharpness: NonNegative = 0.5
+    sharpness: NonNegative = 0.1
     items_per_person: Count | None = 64
 
     def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:

@@ -34,7 +34,7 @@ def equal_blend(n_members: int) -> Blend:
 
 
 def fit_blend(probabilities: Floats, people: NDArray, y: NDArray, sharpness: float) -> tuple[Blend, list[float]]:
-    """Weigh members by the likelihood of the held-out people's labels, raised to ``sharpness``.
+    """Weigh each member by ``(1 + gain) * exp(sharpness * gain)``: its gain is its log-likelihood above guessing.
 
     Evidence adds up over people, not items. Members that do about as well share the weight, and one that alone
     predicts the labels takes it. Also return each member's log loss for a person, after calibration.
@@ -43,7 +43,8 @@ def fit_blend(probabilities: Floats, people: NDArray, y: NDArray, sharpness: flo
     scales = np.sqrt((scores**2).mean(axis=(1, 2))).clip(min=1e-6)
     scores = scores / scales[:, None, None]
     losses = np.array([judge.calibrate(member)[1] for member in scores])
-    weights = softmax(-sharpness * judge.n_units * losses)
+    gains = judge.n_units * (np.log(probabilities.shape[-1]) - losses).clip(min=0)
+    weights = softmax(np.log1p(gains) + sharpness * gains)
     slope = judge.calibrate(np.tensordot(weights, scores, 1))[0]
     return Blend(weights.tolist(), scales.tolist(), slope), losses.tolist()
 
