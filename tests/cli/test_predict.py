@@ -95,7 +95,7 @@ def test_a_new_person_of_the_same_cohort_is_classified_without_a_warning(run, pr
     [
         (lambda x: np.random.default_rng(0).normal(0, x.std(), x.shape), "much faster"),
         (lambda x: x / 30, "its amplitude is 0."),
-        (lambda x: x * np.resize([2, 0.2], (len(x), 1)), "spread differently"),
+        (lambda x: x * np.resize([2, *[0.05] * 9], (len(x), 1)), "spread differently"),
     ],
 )
 def test_a_recording_unlike_the_training_data_is_said_to_be(run, predictor, tmp_path, change, words):
