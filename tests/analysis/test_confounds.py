@@ -39,6 +39,7 @@ def test_planted_sex_and_site_are_found_in_any_spelling():
     assert named(cohort(site=["x"] * 24 + ["y"] * 30 + ["x"] * 6)) == ["Site"]
 
 
+@pytest.mark.slow
 def test_balanced_cohorts_rarely_warn():
     rng = np.random.default_rng(0)
     drawn = (

@@ -35,7 +35,7 @@ def predictions(p, people=PEOPLE):
 def test_identity_is_blamed_only_where_people_can_be_recognised(fingerprint, leaks):
     run = refitter(fingerprint=fingerprint)
     shuffled = {"person": run(Refit(0, full=True)), "window": run(Refit(0, by_window=True, full=True))}
-    assert ("identity" in verdicts.leakage({"true": shuffled, "shuffled": shuffled}, 0.5, False)) == leaks
+    assert ("identity" in verdicts.leakage({"true": shuffled, "shuffled": shuffled}, 0.5, "between people")) == leaks
 
 
 def test_permutations_differ_and_lose_a_planted_effect():
@@ -90,7 +90,13 @@ def test_baselines_find_the_trait_that_holds_the_label():
     found = {row["from"]: row for row in baselines(X, unit_traits(X, people), CV, predictions(np.full(32, 0.5)))}
     assert found["recording length"]["auc"] == found["all together"]["auc"] == 1
     assert max(found["age"]["auc"], found["sex"]["auc"]) < 0.6
-    assert "does worse" in verdicts.confounds([], list(found.values()))[0]
+    assert "does worse" in verdicts.confounds({"auc_ci": [0.5, 0.5]}, [], list(found.values()))[0]
+
+
+@pytest.mark.parametrize(("low", "beats"), [(0.45, False), (0.55, True)])
+def test_a_model_at_chance_beats_no_baseline(low, beats):
+    weak = {"from": "age", "auc": 0.3, "lead": 0.3, "lead_ci": [0.1, 0.5]}
+    assert ("beats" in verdicts.confounds({"auc_ci": [low, 0.7]}, [], [weak])[0]) == beats
 
 
 def test_a_model_that_knows_only_the_site_is_at_chance_within_it():

@@ -82,7 +82,7 @@ class Audit(Study):
             | {"bins": reliability(result.predictions, X.classes).to_dict("records")},
             "learning_curve": self._learning_curve(lab, refitter, result, first["seconds"]),
         }
-        found["sentences"] = _sentences(found, lab.marks, _within_person(refitter))
+        found["sentences"] = _sentences(found, lab.marks)
         found["warnings"] = [asdict(notice) for notice in lab.notices]
         add_audit(lab, page, found)
         write_json(lab.folder / FILE, found)
@@ -139,12 +139,12 @@ def _without_eeg(experiment: Experiment, refitter: Refitter, result: RunResult) 
     }
 
 
-def _sentences(found: dict[str, Any], marks: Sequence[str], within_person: bool) -> list[str]:
+def _sentences(found: dict[str, Any], marks: Sequence[str]) -> list[str]:
     return [
         *([f"{' and '.join(marks).capitalize()}: these figures say nothing about real patients."] if marks else []),
         verdicts.chance(found["permutation"]),
-        verdicts.leakage(found["splits"], 1 / len(found["classes"]), within_person),
-        *verdicts.confounds(found["associations"], found["baselines"]),
+        verdicts.leakage(found["splits"], 1 / len(found["classes"]), found["permutation"]["scheme"]),
+        *verdicts.confounds(found["permutation"], found["associations"], found["baselines"]),
         *verdicts.groups(found["subgroups"]),
         verdicts.calibration(found["calibration"]),
         verdicts.learning(found["learning_curve"]),

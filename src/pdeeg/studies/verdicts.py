@@ -14,9 +14,11 @@ Part = Mapping[str, Any]
 
 _GAP = 0.05  # A difference in accuracy that is worth a sentence.
 _GAIN = 0.02  # The same for AUC along the learning curve.
+# What still gives away labels that were permuted in each way.
+_RECOGNISED = {"between people": "people", "within people": "recordings", "within sites": "people or sites"}
 
 
-def leakage(splits: Part, chance: float, within_person: bool) -> str:
+def leakage(splits: Part, chance: float, scheme: str) -> str:
     leaky, sound = (splits["shuffled"][split]["window"] for split in ("window", "person"))
     score, other = leaky["balanced_accuracy"], sound["balanced_accuracy"]
     given = [splits["true"][split]["window"]["balanced_accuracy"] for split in ("window", "person")]
@@ -30,7 +32,7 @@ def leakage(splits: Part, chance: float, within_person: bool) -> str:
         return (
             f"{start}, but the person split scores {other:.0%} on them, so this shuffle cannot tell them apart. {end}"
         )
-    return f"{start}, so it measures the identity of {'recordings' if within_person else 'people'}. {end}"
+    return f"{start}, so it measures the identity of {_RECOGNISED[scheme]}. {end}"
 
 
 def chance(test: Part) -> str:
@@ -48,7 +50,7 @@ def chance(test: Part) -> str:
     return f"{start}, which is not shown to be better than chance: {facts}."
 
 
-def confounds(associations: Sequence[Part], baselines: Sequence[Part]) -> list[str]:
+def confounds(model: Part, associations: Sequence[Part], baselines: Sequence[Part]) -> list[str]:
     if not baselines:
         return ["Age, sex, site and recording length are unknown or the same for everyone, so none was tested."]
     said = [
@@ -60,7 +62,8 @@ def confounds(associations: Sequence[Part], baselines: Sequence[Part]) -> list[s
     best = max(baselines, key=lambda row: row["auc"])
     name = "all of them together" if best["from"] == TOGETHER else f"{best['from']} alone"
     low, high = best["lead_ci"]
-    outcome = "beats that" if low > 0 else "does worse" if high < 0 else "is not shown to beat that"
+    beats = low > 0 and model["auc_ci"][0] > 0.5  # Chance itself beats a baseline that fell below it.
+    outcome = "beats that" if beats else "does worse" if high < 0 else "is not shown to beat that"
     return [
         *said,
         f"Without EEG ({tested}), the best cross-validated AUC is {best['auc']:.2f}, from {name}; "
