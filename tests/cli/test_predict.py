@@ -201,4 +201,7 @@ def test_a_model_of_sleep_stages_uses_those_stages_of_a_new_night(home, pdeeg, t
     (tmp_path / "awake.txt").write_text("W\n" * 8)
     assert answer(night)["quality"]["seconds_used"] == 120
     assert answer(night, "--hypnogram", tmp_path / "other.txt")["quality"]["seconds_used"] == 60
+    (tmp_path / "coded.txt").write_text("7\n" * 3 + "2\n" * 5)
+    coded = answer(night, "--hypnogram", tmp_path / "coded.txt", "--stage-codes", "7:N2,2:W")
+    assert coded["quality"]["seconds_used"] == 88  # 90 s in whole windows
     assert "has no N2" in answer(night, "--hypnogram", tmp_path / "awake.txt")["error"]

@@ -6,6 +6,7 @@ pdeeg predict RUN night.edf --hypnogram night.txt --json
 
 import argparse
 import json
+import re
 import sys
 from contextlib import redirect_stdout
 from datetime import datetime
@@ -21,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="PAGE", help="default: predictions/<time>.html in the run's folder")
     about = "for a model of sleep stages: give it once for each FILE, in their order"
     parser.add_argument("--hypnogram", action="append", type=Path, metavar="PATH", help=about)
-    about = "what the hypnograms' numbers mean; default: as in training"
-    parser.add_argument("--stage-codes", choices=("yasa", "rk"), help=about)
+    about = "what the hypnograms' numbers mean: yasa, rk or 1:N3,2:N2,...; default: as in training"
+    parser.add_argument("--stage-codes", type=_codes, metavar="CODES", help=about)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -55,6 +56,10 @@ def run(args: argparse.Namespace) -> None:
     if errors:
         count = [f"{len(errors)} of {len(predictions)} files could not be classified:"] * (len(predictions) > 1)
         raise InputError("\n".join([*count, *errors]))
+
+
+def _codes(text: str) -> dict[str, str] | str:
+    return dict(re.findall(r"([\w.-]+)\s*:\s*(\w+)", text)) or text
 
 
 def _page_path(out: Path | None, run: Path) -> Path:

@@ -9,6 +9,7 @@ from pdeeg.data.bids import _entities, _source
 from pdeeg.data.cohort import Source
 from pdeeg.data.sleep.read import looks_like_hypnogram
 
+_SIDECARS = (".json", ".eeg", ".vmrk", ".fdt")
 _HYPNOGRAM = r"[\s._-]*(hypno(gram)?|(sleep[\s_-]?)?(stages|staging|scoring|scores)|nsrr|profusion)"
 
 
@@ -27,7 +28,7 @@ def hypnogram_beside(path: Path) -> Path | None:
     found = [
         file
         for file in sorted(path.parent.iterdir())
-        if file.suffix.lower() != ".json"
+        if file.suffix.lower() not in _SIDECARS
         and ((named.fullmatch(file.stem) and file.is_file()) or (file.stem == path.stem and looks_like_hypnogram(file)))
     ]
     if len(found) > 1:

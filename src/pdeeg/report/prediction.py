@@ -117,7 +117,7 @@ def _details(section: Section, found: Prediction, result: RunResult) -> None:
     section.cards(cards)
     if quality["findings"]:
         section.facts({name.capitalize(): text for name, text in quality["findings"].items()})
-    among = "Dots are the people of the training cohort, as cross-validation scored them. The line is this recording."
+    among = "Dots are the training people, as cross-validation scored them. The dashed line is this recording."
     course = "Each dot is a moment of this recording. The line is the mean."
     section.plots([Plot(_among(found, shown, result), among), Plot(_course(found, shown, result), course)])
 

@@ -32,12 +32,12 @@ class Predictor:
     seen: Seen
 
     @classmethod
-    def load(cls, folder: Path, stage_codes: str | None = None) -> Self:
+    def load(cls, folder: Path, stage_codes: dict[str, str] | str | None = None) -> Self:
         """Read a run's ``model`` folder. ``stage_codes`` replaces the convention of the training hypnograms."""
         if not folder.is_dir():
             raise InputError(
                 f"{folder.parent} holds no final model, as after final_fit=false. Train it again with: "
-                f"pdeeg train --from {folder.parent / 'config.yaml'} final_fit=true"
+                f"pdeeg train --from {folder.parent / 'config.yaml'} final_fit=true out=NEW_FOLDER"
             )
         pipeline = Pipeline.load(folder)
         if (seen := pipeline.seen) is None:
