@@ -13,8 +13,8 @@ model:
     forest:
       _target_: pdeeg.models.auto.Member
       reducer: ${tabular.reducer}
-      estimator: {_target_: sklearn.ensemble.RandomForestClassifier, n_estimators: 40, min_samples_leaf: 2,
-        max_samples: 0.4}
+      items_per_person: 24
+      estimator: {_target_: sklearn.ensemble.RandomForestClassifier, n_estimators: 40, min_samples_leaf: 2}
     spectrum: # narrow bands, which show a shifted peak
       _target_: pdeeg.models.auto.Member
       transform:
