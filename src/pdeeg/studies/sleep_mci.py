@@ -186,7 +186,7 @@ def _scores(lab: Lab, page: Page, scores: Sequence[show.Scored]) -> None:
 
 
 def _choices(lab: Lab, page: Page, scores: Sequence[show.Scored]) -> None:
-    tables = {(s.model, s.place): choices_table(found) for s in scores if (found := searches(s.honest))}
+    tables = {(s.model, s.cell): choices_table(found) for s in scores if (found := searches(s.honest))}
     if tables:
         section = page.section("Search").text(
             "Each fold chose its settings on inner folds of its own training people, by the Brier score per person. "

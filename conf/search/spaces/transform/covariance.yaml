@@ -1,0 +1,3 @@
+# What a search tries with transform=covariance.
+transform:
+  relative: [true, false]
