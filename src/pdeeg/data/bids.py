@@ -42,8 +42,8 @@ class BidsDataset(Dataset):
 
     def discover(self) -> tuple[list[Source], list[Notice]]:
         root = existing(self.root, "data.root")
-        files = {str(_entities(file)): file for file in _recordings(root)}
-        paths = [_entities(file) for file in files.values()]
+        files = {str(entities(file)): file for file in _recordings(root)}
+        paths = [entities(file) for file in files.values()]
         if not paths:
             held = listing(sorted(child.name for child in root.iterdir()), most=20) if root.is_dir() else "no folders"
             raise InputError(
@@ -59,7 +59,7 @@ class BidsDataset(Dataset):
             raise InputError(f"{root} has ids that differ only in letter case: {listing(twice)}. Give each person one.")
         people = _participants(root, recorded)
         self._check_participants(root / "participants.tsv", list(people), recorded)
-        sources = [replace(_source(p, people.get(f"sub-{p.subject}", {})), path=files[str(p)]) for p in paths]
+        sources = [replace(bids_source(p, people.get(f"sub-{p.subject}", {})), path=files[str(p)]) for p in paths]
         return sources, _notices(root) + _unmatched(list(people), recorded)
 
     def _check_participants(self, path: Path, listed: list[str], recorded: list[str]) -> None:
@@ -75,7 +75,7 @@ class BidsDataset(Dataset):
         )
 
     def events(self, source: Source) -> tuple[Span, ...]:
-        path = _sidecar(_entities(source.path), "events", ".tsv")
+        path = _sidecar(entities(source.path), "events", ".tsv")
         if path is None:
             return super().events(source)
         table = read_table(path, ["onset"]).rename(columns=heading)
@@ -94,7 +94,7 @@ def _recordings(root: Path) -> list[Path]:
     return sorted((file for file in eeg if file.suffix.lower() in SUFFIXES), key=str)
 
 
-def _entities(file: Path) -> mne_bids.BIDSPath:
+def entities(file: Path) -> mne_bids.BIDSPath:
     """Parse a recording's name, whose ending may be in any letter case."""
     usual = file.parent.with_name("eeg") / f"{file.stem.rpartition('_')[0]}_eeg{file.suffix.lower()}"
     try:
@@ -148,7 +148,7 @@ def _sidecar(path: mne_bids.BIDSPath, suffix: str, extension: str) -> Path | Non
     return Path(found) if found else None
 
 
-def _source(path: mne_bids.BIDSPath, row: dict[str, str]) -> Source:
+def bids_source(path: mne_bids.BIDSPath, row: dict[str, str]) -> Source:
     not_eeg, bad = _declared_channels(_sidecar(path, "channels", ".tsv"))
     return Source(
         subject=f"sub-{path.subject}",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.data.bids import _entities, _source
+from pdeeg.data.bids import bids_source, entities
 from pdeeg.data.cohort import Source
 from pdeeg.data.sleep.read import looks_like_hypnogram
 
@@ -17,7 +17,7 @@ def single_source(path: Path) -> Source:
     """Describe a file. In a BIDS folder, its sidecars give the bad channels and the mains, as they do in training."""
     in_bids = path.parent.name.lower() == "eeg" and path.name.startswith("sub-") and path.stem.lower().endswith("_eeg")
     if in_bids and path.is_file():
-        return replace(_source(_entities(path), {}), path=path)
+        return replace(bids_source(entities(path), {}), path=path)
     return Source(path.stem, path)
 
 

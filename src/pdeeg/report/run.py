@@ -15,6 +15,7 @@ from pdeeg.report.page import Card, Page, Section
 from pdeeg.report.plots import write_plots
 from pdeeg.report.search import add_search
 from pdeeg.report.stability import stability_table, stability_text
+from pdeeg.report.stack import add_members
 from pdeeg.report.text import interval, number
 from pdeeg.report.wording import HEADLINE, METRIC_NAMES, marks, task
 
@@ -47,6 +48,7 @@ def write_report(result: RunResult, folder: Path) -> Path:
     if "learning_curves" in plots:
         folds.plots([plots["learning_curves"]])
     add_search(page, result)
+    add_members(page, info.details)
     _stability(page, result)
     _quality(page.section("Data"), result)
     _provenance(page.section("Settings and provenance"), result)

@@ -119,7 +119,8 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
     info = replace(info, label=cohort.label, simulated=simulated, fingerprint=extraction.fingerprint)
     tracker.describe(info)
 
-    work = folder.work(digest(info.fingerprint, [entry.folder.name for entry in extraction.entries]))
+    sites = [source.site for source in cohort.sources]
+    work = folder.work(digest(info.fingerprint, [entry.folder.name for entry in extraction.entries], sites))
     with _timed(seconds, "cross_validation"):
         found = cross_validate(experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds")
     if experiment.final_fit:
