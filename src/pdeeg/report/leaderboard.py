@@ -140,7 +140,7 @@ def _details(board: Board) -> pd.DataFrame:
             "People": row["n_people"],
             "Split": row["cv"],
             "Range over seeds": interval([row["lowest_seed"], row["highest_seed"]], 2) if row["n_seeds"] > 1 else "",
-            "Features": _time(row["seconds_features"]),
+            "Feature time": _time(row["seconds_features"]),
         }
         for _, row in board.table.iterrows()
     )
