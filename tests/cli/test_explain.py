@@ -22,3 +22,15 @@ def test_a_run_is_explained_by_its_id_from_any_folder_until_its_cohort_changes(p
     assert "no longer those of" in pdeeg("explain", trained).err
     assert "neither a run's folder nor" in pdeeg("explain", "nothing").err
     assert "Check the id" in pdeeg("explain", "0" * 32).err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("words", "heading"),
+    [(["model=auto"], "Members"), (["model=logistic", "transform=covariance"], "What the model depends on")],
+)
+def test_blends_and_covariances_are_explained(pdeeg, home, tiny, words, heading):
+    small = ["preprocess.channels=[C3,O1]", "cv.n_splits=2", "final_fit=false", f"out={home / 'run'}"]
+    assert pdeeg("train", *words, *tiny, *small).code == 0
+    assert pdeeg("explain", home / "run").code == 0
+    assert heading in (home / "run" / "explanation.html").read_text()

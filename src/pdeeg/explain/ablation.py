@@ -18,10 +18,12 @@ METHOD = (
 COLUMNS = {"part": "Removed", "auc": "AUC without it", "loss": "Loss in AUC", "low": "95% CI, from", "high": "to"}
 
 
-def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
+def explain(
+    folds: Sequence[HeldOut], page: Page, marks: Sequence[str], title: str = "What the model depends on"
+) -> None:
     if not (ways := parts_of(folds[0].X)):
         raise InputError("This transform's items have no bands or named axes to remove. Explain another run.")
-    section = page.section("What the model depends on").text(METHOD)
+    section = page.section(title).text(METHOD)
     tables = {way: ablate(folds, parts) for way, parts in ways.items()}
     section.plots(
         Plot(loss_figure(table, f"Without each {way}", marks), "Lines are 95% intervals over people.")

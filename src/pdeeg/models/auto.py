@@ -65,6 +65,7 @@ class Auto(Classifier):
     """
 
     threaded: ClassVar[bool] = False
+    explanation: ClassVar[str] = "members"
 
     members: dict[str, Member | None]
     n_splits: Annotated[int, Field(ge=2)] = 5

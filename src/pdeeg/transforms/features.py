@@ -100,7 +100,7 @@ class Features:
             if found.name == axis and value in found.values:
                 axes = (*self.axes[:number], replace(found, values=(value,)), *self.axes[number + 1 :])
                 stores = [_Slice(store, number + 1, found.values.index(value)) for store in self.stores]
-                return replace(self, axes=axes, stores=stores)
+                return replace(self, axes=axes, stores=stores, origin=None)
         raise InputError(f"The items have no {axis} {value}. Their axes are: {listing(a.name for a in self.axes)}.")
 
     def unlabelled(self) -> "Features":
