@@ -24,12 +24,14 @@ def parts_of(X: Features) -> dict[str, dict[str, Part]]:
     """Return the ways to cut an item: into frequency bands, and by each axis that has names, such as channels."""
     ways: dict[str, dict[str, Part]] = {}
     sample = X[: _BATCH_VALUES // int(np.prod(X.shape[1:])) + 1]
+    # A covariance matrix with one row replaced is no longer one.
+    whole = {"channel", "partner"} if X.axes[-1].name == "partner" else set()
     for number, axis in enumerate(X.axes, start=1):
         if axis.unit == "Hz" or (axis.name == "mode" and sample.row_freqs([0]) is not None):
             edges = BANDS | {"delta": (0, 4), "gamma": (30, np.inf)}
             bands = {name: _band(number, *band) for name, band in edges.items()}
             ways[f"{axis.name} band"] = {name: part for name, part in bands.items() if part(sample).any()}
-        elif isinstance(axis.values[0], str) and 1 < len(axis) <= _MOST_PARTS:
+        elif isinstance(axis.values[0], str) and 1 < len(axis) <= _MOST_PARTS and axis.name not in whole:
             ways[axis.name] = {str(name): _position(number, at) for at, name in enumerate(axis.values)}
     return {way: parts for way, parts in ways.items() if parts}
 

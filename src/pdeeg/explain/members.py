@@ -19,8 +19,7 @@ def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
         weights[row["name"]] = weights.get(row["name"], 0) + row["weight"]
     for name in sorted(weights, key=weights.__getitem__, reverse=True)[:_MOST_MEMBERS]:
         own = [_alone(fold, name) for fold in folds if name in fold.model.models_]
-        # A covariance matrix with a part replaced is no longer one.
-        if parts_of(own[0].X) and len({axis.values for axis in own[0].X.axes}) == len(own[0].X.axes):
+        if parts_of(own[0].X):
             ablation.explain(own, page, marks, f"What the member {name} depends on")
 
 
