@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import mne
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pdeeg.base.errors import InputError, listing
+from pdeeg.data import filters
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.readers import EegFile
@@ -106,9 +106,9 @@ class Recording:
     def _filter(self, signal: NDArray[np.float64]) -> NDArray[np.float64]:
         cleaning, rate = self.cleaning, self.file.sfreq
         if mains := self._notch_freqs():
-            signal = mne.filter.notch_filter(signal, rate, mains, verbose="error")
+            signal = filters.notch(signal, rate, mains)
         if cleaning.l_freq or cleaning.h_freq:
-            signal = mne.filter.filter_data(signal, rate, cleaning.l_freq, cleaning.h_freq, verbose="error")
+            signal = filters.band_pass(signal, rate, cleaning.l_freq, cleaning.h_freq)
         return signal
 
     def _notch_freqs(self) -> list[float]:
