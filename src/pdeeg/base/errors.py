@@ -1,6 +1,9 @@
 """What pdeeg tells its user when something is wrong, or worth a second look."""
 
 import importlib
+import re
+import shlex
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from types import ModuleType
@@ -31,6 +34,17 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"{purpose} needs {module}, which is not installed. In pdeeg's folder, run: pip install '.[{extra}]'"
-        ) from error
+        raise InputError(f"{purpose} needs {module}, which is not installed. {install_hint(extra)}") from error
+
+
+def install_hint(extra: str) -> str:
+    """Say how to add an extra. It names the extra's own packages, as pdeeg is in no index to be installed from."""
+    from importlib import metadata
+
+    try:
+        lines = metadata.requires("pdeeg") or []
+    except metadata.PackageNotFoundError:
+        lines = []
+    if wanted := [line.partition(";")[0].strip() for line in lines if re.search(f"extra == .{extra}.$", line)]:
+        return f"For pdeeg's [{extra}] extra, run: {shlex.join([sys.executable, '-m', 'pip', 'install', *wanted])}"
+    return f"In pdeeg's folder, run: pip install '.[{extra}]'"

@@ -6,14 +6,14 @@ from pdeeg.base.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("stage", choices=["configure", "transform", "train", "compare"])
+    parser.add_argument("stage", choices=["stamp", "configure", "transform", "train", "compare"])
     parser.add_argument("name", nargs="?", help="a transform or model of params.yaml")
 
 
 def run(args: argparse.Namespace) -> None:
     from pdeeg.config import pipeline
 
-    if args.stage in ("configure", "compare"):
+    if args.stage in ("stamp", "configure", "compare"):
         getattr(pipeline, args.stage)()
     elif args.name is None:
         raise InputError(f"The stage {args.stage} needs a name from params.yaml, as dvc.yaml gives it.")

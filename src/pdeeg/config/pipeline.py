@@ -8,10 +8,13 @@ from typing import Any
 import yaml
 from omegaconf import OmegaConf
 
+import pdeeg
 from pdeeg.base.errors import InputError, listing
-from pdeeg.base.files import atomic, read_stamped, remove, write_json, write_text
-from pdeeg.config.compose import Config, compose
+from pdeeg.base.files import atomic, digest, file_digest, read_stamped, remove, write_json, write_text
+from pdeeg.config.compose import Config, compose, public
+from pdeeg.config.groups import packaged
 from pdeeg.config.overrides import setting
+from pdeeg.config.scaffold import CODE_STAMP, CONF_STAMP
 
 PARAMS = Path("params.yaml")
 ROOT = Path("pipeline")
@@ -19,6 +22,16 @@ ROOT = Path("pipeline")
 _STAGES = ("simulate", "transforms", "models")
 _INPUTS = ("data", "preprocess", "transform")
 _BESIDE_MODEL = ("search", "tabular")  # Groups that one model may set for itself
+
+
+def stamp() -> None:
+    """Name the installed code and configs by their content: installs from two commits may share a version."""
+    for target, folder, pattern in (
+        (CODE_STAMP, Path(pdeeg.__file__).parent, "*.py"),
+        (CONF_STAMP, packaged(), "*.yaml"),
+    ):
+        files = {path.relative_to(folder).as_posix(): file_digest(path) for path in folder.rglob(pattern)}
+        write_text(Path(target), f"pdeeg {pdeeg.__version__} {digest(files)}\n")
 
 
 def configure() -> None:
@@ -35,6 +48,11 @@ def configure() -> None:
             raise InputError(f"In {PARAMS}, set models.{name}.transform to one of: {listing(transforms)}.")
         beside = [word for key in _BESIDE_MODEL if key in own for word in _words(key, own.pop(key))]
         files[f"models/{name}"] = compose([*shared, *transforms[transform], *_words("model", own), *beside])
+    if any(public(config) != config for config in files.values()):
+        raise InputError(
+            f"search.storage has a password, which git and DVC would store and share. Take it out of the URL in "
+            f"{PARAMS} or conf/; PostgreSQL reads it from PGPASSWORD or ~/.pgpass."
+        )
     for name, config in files.items():
         write_text(ROOT / "configs" / f"{name}.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pdeeg.base.classes import PLUGINS, find_class
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import atomic
 
@@ -38,11 +39,23 @@ def read_estimator(path: Path) -> Any:
     io = _skops()
     try:
         types = io.get_untrusted_types(file=path)
-        if not (unknown := [name for name in types if not name.startswith(_TRUSTED)]):
+        if not (unknown := [name for name in types if not _trusted(name)]):
             return io.load(path, trusted=types)
+    except InputError:
+        raise
     except (OSError, zipfile.BadZipFile, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Train the model again.") from error
-    raise InputError(f"{path} holds types that pdeeg does not trust: {listing(unknown)}. Open it with skops.io.load.")
+    raise InputError(
+        f"{path} holds types that pdeeg does not trust: {listing(unknown)}. Open it with skops.io.load, or subclass "
+        "them in the study's plugins/ and train again."
+    )
+
+
+def _trusted(name: str) -> bool:
+    """A class that the study's plugins define is the user's own code. What they merely import is not."""
+    if name.startswith(PLUGINS):
+        return find_class(name, object).__module__.startswith(PLUGINS)
+    return name.startswith(_TRUSTED)
 
 
 def _skops() -> ModuleType:

@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pdeeg.base.classes import plugin_code
+from pdeeg.base.files import digest
 from pdeeg.data.cohort import Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Recording
@@ -55,10 +57,16 @@ class Transform(ABC):
     """Turns one recording into items. It sees no label and no other recording, so it cannot leak.
 
     Its fields and its ``version`` are part of the cache key: raise the version when a change alters the output.
+    A plugin need not, as its version follows from its code.
     """
 
     version: ClassVar[int] = 1
     dtype: ClassVar[type[np.floating]] = np.float32
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if code := plugin_code(cls.__module__):
+            cls.version = int(digest(cls.version, code)[:12], 16)
 
     @abstractmethod
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:

@@ -1,0 +1,2 @@
+-- Optuna and MLflow each keep a table named alembic_version, so they cannot share a database.
+CREATE DATABASE optuna;
