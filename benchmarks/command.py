@@ -13,18 +13,19 @@ import psutil
 
 @dataclass(frozen=True)
 class Cost:
-    """Wall time, and the peak resident size of the command and its workers together."""
+    """Wall time, and the CPU time and peak resident size of the command and its workers together."""
 
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
-def run_pdeeg(home: str, *words: str) -> Cost:
-    """Run a command in the workspace ``home``, free of the benchmarks' limit of one thread."""
-    settings = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+def run_pdeeg(home: str, *words: str, one_core: bool = False) -> Cost:
+    """Run a command in the workspace ``home``, on all cores unless ``one_core`` is set."""
+    settings = {name: value for name, value in os.environ.items() if one_core or not name.endswith("_NUM_THREADS")}
     settings.pop("MLFLOW_TRACKING_URI", None)
-    command = [sys.executable, "-m", "pdeeg", *words]
-    started, peak = time.monotonic(), 0
+    command = [sys.executable, "-m", "pdeeg", *words, *["compute.n_jobs=1"] * one_core]
+    started, used, peak = time.monotonic(), _children_seconds(), 0
     with tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(command, env=settings | {"PDEEG_HOME": home}, stdout=log, stderr=subprocess.STDOUT)
         while process.poll() is None:
@@ -34,4 +35,9 @@ def run_pdeeg(home: str, *words: str) -> Cost:
         if process.returncode:
             log.seek(0)
             raise RuntimeError(f"pdeeg {' '.join(words)} failed:\n{log.read()}")
-    return Cost(time.monotonic() - started, peak / 1e6)
+    return Cost(time.monotonic() - started, _children_seconds() - used, peak / 1e6)
+
+
+def _children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system

@@ -46,13 +46,17 @@ def timed(job: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
     return min(seconds), result
 
 
+def folder_megabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
+
+
 def distance(found: NDArray, expected: NDArray) -> float:
     """Return the norm of the difference as a share of the norm of `expected`."""
     return float(np.linalg.norm(found - expected) / np.linalg.norm(expected))
 
 
 def with_peak_memory(job: Callable[[], T]) -> tuple[float, T]:
-    """Run a module-level function in a fresh interpreter. Return that whole process's peak in MB, and the result."""
+    """Run a module-level function, or a partial of one, in a fresh interpreter. Return its peak MB, and the result."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         result = pool.submit(job).result()
         return pool.submit(_peak_bytes).result() / 1e6, result
