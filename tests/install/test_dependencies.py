@@ -46,6 +46,8 @@ def test_the_dependencies_are_what_the_source_imports():
     assert base - set().union(*providers.values()) == {"dvc"}  # It is run, not imported.
 
 
-def test_a_missing_extra_is_named_by_its_own_packages():
+def test_a_missing_extra_is_named_by_its_own_packages(monkeypatch):
+    lines = ["numpy>=2.0", "ruff; extra == 'dev'", "yasa>=0.6.5; extra == 'sleep'"]
+    monkeypatch.setattr(metadata, "requires", lambda _: lines)
     with pytest.raises(InputError, match=r"\[sleep\].* -m pip install 'yasa>=[\d.]+'$"):
         import_extra("not_installed", "sleep", "Staging")

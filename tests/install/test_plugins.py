@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -43,6 +44,15 @@ def test_the_version_follows_the_code_that_a_transform_uses(plugins, forget, lin
     second = version()
     edit(plugins / "hjorth.py", "slope / level", "level / slope")
     assert len({first, second, version()}) == 3
+
+
+def test_a_worker_with_other_code_refuses_the_job(plugins, forget):
+    job = pickle.dumps(find_class(HJORTH, Transform)(floor=0.5))
+    assert pickle.loads(job).floor == 0.5
+    edit(plugins / "hjorth.py", "slope / level", "level / slope")
+    forget()
+    with pytest.raises(InputError, match="Restart the workers"):
+        pickle.loads(job)
 
 
 @pytest.mark.parametrize(

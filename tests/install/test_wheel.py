@@ -46,6 +46,9 @@ def test_a_study_runs_on_the_wheel(tmp_path, add_examples):
     run("pdeeg", "init", study, cwd=tmp_path)
     assert "Marked" in (study / "dvc.yaml").read_text()
 
+    hint = run(sys.executable, "-c", "from pdeeg.base.errors import install_hint; print(install_hint('sleep'))")
+    assert "-m pip install 'yasa" in hint
+
     add_examples(study)
     params = yaml.safe_load((study / "params.yaml").read_text())
     params["data"] |= {"n_per_group": 6, "effect": 3}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdeeg.base.classes import plugin_code
+from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest
 from pdeeg.data.cohort import Span
 from pdeeg.data.preprocess import Cleaning
@@ -67,6 +68,18 @@ class Transform(ABC):
         super().__init_subclass__(**options)
         if code := plugin_code(cls.__module__):
             cls.version = int(digest(cls.version, code)[:12], 16)
+
+    def __getstate__(self) -> tuple[int, dict[str, Any]]:
+        return self.version, vars(self)
+
+    def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
+        """A worker that outlives an edit would cache the old code's features under the new code's key."""
+        if state[0] != self.version:
+            raise InputError(
+                f"A worker has other code for {type(self).__name__} than this command. "
+                "Restart the workers, and run the command again."
+            )
+        vars(self).update(state[1])
 
     @abstractmethod
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
