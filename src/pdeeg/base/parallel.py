@@ -1,8 +1,12 @@
 """The one place where work is handed to other processes."""
 
+import os
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import TypeVar
 
 import joblib
@@ -15,6 +19,9 @@ Outcome = TypeVar("Outcome")
 _SECONDS_WORTH_SHARING = 10
 # The most that a first job spends on imports and compilation, which later ones are spared.
 _SECONDS_TO_WARM_UP = 30
+
+# A worker has only its share of the cores, and one that waited for other workers could wait for ever.
+in_worker = ContextVar("in_worker", default=False)
 
 
 @dataclass(frozen=True)
@@ -35,12 +42,12 @@ class Compute:
         """Yield ``function(item)`` for each item, in order.
 
         Jobs run in this process until the rest look slow enough to repay starting workers. ``threaded`` jobs fill
-        the cores by themselves, and all stay here.
+        the cores by themselves, and all stay here. So do the jobs of a job that is itself in a worker.
         """
         durations: list[float] = []
         for done, item in enumerate(items):
             left = len(items) - done
-            workers = min(joblib.effective_n_jobs(self.n_jobs or 1), left)
+            workers = 1 if in_worker.get() else min(joblib.effective_n_jobs(self.n_jobs or 1), left)
             if workers > 1 and not threaded and left * _next_duration(durations) > _SECONDS_WORTH_SHARING:
                 yield from _in_workers(function, items[done:], workers)
                 return
@@ -48,6 +55,13 @@ class Compute:
             outcome = function(item)
             durations.append(time.monotonic() - started)
             yield outcome
+
+
+def thread_share(workers: int = 1) -> int:
+    """Divide this machine's cores between workers. ``OMP_NUM_THREADS`` can lower a share, and never raises it."""
+    share = max(1, joblib.cpu_count() // workers)
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return min(share, int(asked) or share) if asked.isdecimal() else share
 
 
 def _next_duration(durations: Sequence[float]) -> float:
@@ -58,8 +72,31 @@ def _next_duration(durations: Sequence[float]) -> float:
 
 
 def _in_workers(function: Callable[[Item], Outcome], items: Sequence[Item], workers: int) -> Iterator[Outcome]:
+    # Left to itself, joblib would give every worker the whole of an inherited OMP_NUM_THREADS.
+    with joblib.parallel_config("loky", inner_max_num_threads=thread_share(workers)):
+        pool = joblib.Parallel(workers, return_as="generator")
     try:
-        yield from joblib.Parallel(workers, return_as="generator")(map(joblib.delayed(function), items))
+        yield from pool(map(joblib.delayed(partial(_work, os.getpid(), function)), items))
     finally:
         # Idle workers would hold on to their memory while the model trains.
         get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)
+
+
+def _work(command: int, function: Callable[[Item], Outcome], item: Item) -> Outcome:
+    if os.getpid() != command:  # joblib stays in the calling process where it may not start others.
+        in_worker.set(True)
+        _end_with(command)
+    return function(item)
+
+
+@cache
+def _end_with(command: int) -> None:
+    """Stop this worker if its command is killed, or it would work on beside the command's next start."""
+
+    def watch() -> None:
+        while os.getppid() == command:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # Elsewhere a launcher may stand between the two, and an orphan keeps its parent's id.
+        threading.Thread(target=watch, daemon=True).start()

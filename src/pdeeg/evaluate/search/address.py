@@ -1,8 +1,19 @@
-"""A database's URL without its password. This module is light, so that the config can use it."""
+"""A database's URL, with its driver or without its password. This module is light, so that the config can use it."""
 
 import re
 
+from pdeeg.base.errors import import_extra
+
 HIDDEN = "***"
+
+
+def with_driver(url: str) -> str:
+    """Name the PostgreSQL driver that pdeeg installs. From version 2.1, SQLAlchemy would look for another."""
+    scheme, _, rest = url.partition("://")
+    if scheme not in ("postgres", "postgresql", "postgresql+psycopg2"):
+        return url
+    import_extra("psycopg2", "postgres", "A PostgreSQL database")
+    return f"postgresql+psycopg2://{rest}"
 
 
 def masked(text: str) -> str:

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from multiprocessing import parent_process
 from pathlib import Path
 from statistics import median
 from typing import Any, Literal, Self
@@ -141,13 +140,11 @@ class Search(Classifier):
         )
         name = self._name(X)
         store = Store(self.storage or (monitor.checkpoint and monitor.checkpoint.with_suffix(STUDY)), name, self.space)
-        # A fold that is itself in a worker has only its share of the cores.
-        compute = Compute(n_jobs=1) if parent_process() else self.compute
         done: list[Trial] = []
         for jobs in self._batches(done):
             found = [trial for job in jobs if (trial := store.find(*job))]
             left = [job for job in jobs if not store.find(*job)]
-            for trial in compute.map(partial(bench.run, self._limits(done)), left, threaded=self.threaded):
+            for trial in self.compute.map(partial(bench.run, self._limits(done)), left, threaded=self.threaded):
                 store.add(trial)
                 found.append(trial)
                 bench.progress(trial.number, 1)

@@ -6,18 +6,20 @@ from pathlib import Path
 
 import optuna
 from optuna.storages import RDBStorage
-from sqlalchemy import URL
+from sqlalchemy import URL, create_engine, text
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.pool import NullPool
 
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic
-from pdeeg.evaluate.search.address import HIDDEN, masked
+from pdeeg.evaluate.search.address import HIDDEN, masked, with_driver
 from pdeeg.evaluate.search.sampling import frozen
 from pdeeg.evaluate.search.space import Settings, Space
 from pdeeg.evaluate.search.trial import Trial
 
 FORMAT = 1
+
+_SET_UP_LOCK = int.from_bytes(b"pdeeg")
 
 
 class Store:
@@ -33,8 +35,9 @@ class Store:
         self._place, self._space = place, space
         with _explained(place):
             storage = connect(place) if place else None
-            self._study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
-            self._study.set_user_attr("format", FORMAT)
+            with _alone(place):
+                self._study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
+                self._study.set_user_attr("format", FORMAT)
             records = [trial.user_attrs.get("pdeeg") for trial in self._study.trials if trial.state.is_finished()]
         self._known = {record["number"]: Trial(**record) for record in records if record}
 
@@ -53,7 +56,7 @@ class Store:
 def connect(place: str | Path) -> RDBStorage:
     if isinstance(place, str) and HIDDEN in place:
         raise InputError(f"The password of {masked(place)} was not kept. Give search.storage= again, in full.")
-    with _explained(place):
+    with _explained(place), _alone(place):
         if isinstance(place, Path) and not place.exists():
             with atomic(place) as draft:  # A kill must not leave half of the tables.
                 _open(draft)
@@ -61,9 +64,20 @@ def connect(place: str | Path) -> RDBStorage:
 
 
 def _open(place: str | Path) -> RDBStorage:
-    url = URL.create("sqlite", database=str(place)).render_as_string() if isinstance(place, Path) else place
+    url = with_driver(place) if isinstance(place, str) else URL.create("sqlite", database=str(place)).render_as_string()
     # With no pool, no connection outlives its statement, and the file can be moved.
     return RDBStorage(url, engine_kwargs={"poolclass": NullPool})
+
+
+@contextmanager
+def _alone(place: str | Path | None) -> Iterator[None]:
+    """Take turns at setting up a PostgreSQL database. Optuna fails if two processes create its tables at once."""
+    if not (isinstance(place, str) and place.startswith("postgres")):
+        yield
+        return
+    with create_engine(with_driver(place), poolclass=NullPool).begin() as connection:
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _SET_UP_LOCK})
+        yield
 
 
 @contextmanager
@@ -81,5 +95,5 @@ def _explained(place: str | Path | None) -> Iterator[None]:
         shown = masked(str(place)) if "://" in str(place) else "..."
         raise InputError(
             f"search.storage={shown} cannot be used ({type(error).__name__}). Give a URL such as sqlite:///studies.db, "
-            "and check that its server is up and its driver installed."
+            "and check the password, that the database exists, and that its server is up."
         ) from None

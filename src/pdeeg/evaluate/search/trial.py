@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.fold import fit
@@ -61,6 +62,8 @@ class Bench:
                 if fold.number < len(limits) and means[-1] > limits[fold.number]:
                     return Trial(number, settings, "pruned", means, time.monotonic() - started)
         except Exception as error:  # Settings that diverge or do not fit in memory are an answer too.
+            if disk_full(error):  # That says nothing about the settings.
+                raise
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return Trial(number, settings, "fail", means, time.monotonic() - started, cause[:500])
         return Trial(number, settings, "complete", means, time.monotonic() - started)
