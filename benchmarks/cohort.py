@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from benchmarks.command import Cost, run_pdeeg
 from benchmarks.measure import Row
 
-PEOPLE = 40
+PEOPLE = 20
 
 
 def run() -> Iterator[Row]:

@@ -30,12 +30,18 @@ def run_pdeeg(home: str, *words: str, one_core: bool = False) -> Cost:
         process = psutil.Popen(command, env=settings | {"PDEEG_HOME": home}, stdout=log, stderr=subprocess.STDOUT)
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, sum(part.memory_info().rss for part in [process, *process.children(recursive=True)]))
+                peak = max(peak, _resident_bytes(process))
             time.sleep(0.05)
         if process.returncode:
             log.seek(0)
             raise RuntimeError(f"pdeeg {' '.join(words)} failed:\n{log.read()}")
     return Cost(time.monotonic() - started, _children_seconds() - used, peak / 1e6)
+
+
+def _resident_bytes(process: psutil.Process) -> int:
+    # A child that has not yet started its own program shows its parent's memory as its own.
+    children = [child for child in process.children(recursive=True) if child.cmdline() != process.cmdline()]
+    return sum(part.memory_info().rss for part in [process, *children])
 
 
 def _children_seconds() -> float:

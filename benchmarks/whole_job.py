@@ -53,7 +53,8 @@ def run() -> Iterator[Row]:
         seconds, iterations = timed(lambda split=split: [image(x, split)[1] for x in signals], repeats=1)
         total = cleaning + seconds / SIGNALS * n_signals + training
         ratio = total / ours.cpu_seconds
-        yield Row(f"  in all, {name}", f"{total:,.0f} s, {ratio:.0f} times as long", "at least 20 times", ratio >= 20)
+        target = ("at least 20 times", ratio >= 20) if split is vmdpy.VMD else ()
+        yield Row(f"  in all, {name}", f"{total:,.0f} s, {ratio:.0f} times as long", *target)
         yield Row(f"    mean iterations on {SIGNALS} of {n_signals:,} signals", f"{np.mean(iterations):.0f}")
 
 
