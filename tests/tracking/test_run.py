@@ -67,12 +67,13 @@ def test_the_files_of_a_run_are_its_artifacts_inside_the_workspace(client, home,
     assert (home / "mlartifacts" / run.id / "artifacts/plots/roc.png").read_text() == "plots/roc.png"
 
 
-def test_results_that_mlflow_cannot_take_are_said_to_be_safe(client, home, result, tmp_path):
+def test_results_that_mlflow_cannot_take_are_said_to_be_safe(client, home, result, tmp_path, capsys):
     result.write(tmp_path / "run")
-    with pytest.raises(InputError, match=r"safe in .*run"), tracked(result.info, {}) as run:
+    with tracked(result.info, {}) as run:
         (home / "mlartifacts").mkdir(exist_ok=True)
         (home / "mlartifacts" / run.id).write_text("a file in the way")
         run.log_result(result, tmp_path / "run")
+    assert f"pdeeg log {tmp_path / 'run'}" in capsys.readouterr().err
     assert client.get_run(run.id).info.status == "FAILED"
 
 

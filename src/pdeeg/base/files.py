@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -10,27 +11,45 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
 
 PARTIAL = ".partial"
+# SQLite puts a journal beside its file, and safetensors writes through a temporary file of its own.
+_DRAFT = re.compile(rf"\..+\.[0-9a-f]{{8}}(\.old)?\{PARTIAL}(-journal)?|\.tmp[0-9A-Za-z]{{6}}")
 
 
 @contextmanager
 def atomic(target: Path, *, folder: bool = False) -> Iterator[Path]:
     """Yield a path to write, which takes the place of ``target`` only if the block ends well."""
-    target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
     old = draft.with_suffix(f".old{PARTIAL}")
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         if folder:
             draft.mkdir()
         yield draft
         if folder and target.exists():
             target.rename(old)  # Deleting it in place could be cut short, and leave half a folder.
         draft.replace(target)
+    except Exception as error:
+        if (full := disk_full(error, target)) and full is not error:
+            raise full from error
+        raise
     finally:
-        remove(draft)
+        if os.path.lexists(draft):
+            remove(draft)
     remove(old)
+
+
+def is_draft(path: Path) -> bool:
+    return bool(_DRAFT.fullmatch(path.name))
+
+
+def clear_drafts(folder: Path, pattern: str = ".*") -> None:
+    """Delete what killed writers left. The caller holds a lock that keeps living ones out."""
+    for path in list(filter(is_draft, folder.glob(pattern))):
+        remove(path)
 
 
 def remove(path: Path) -> None:

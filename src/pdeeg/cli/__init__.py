@@ -4,11 +4,15 @@ import argparse
 import importlib
 import os
 import pkgutil
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from types import ModuleType
 
 from pdeeg import __version__
+from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
 
 _MODULES = {module.name for module in pkgutil.iter_modules(__path__)} - {"options"}
@@ -24,16 +28,31 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(f"pdeeg {name}", description=command.__doc__, formatter_class=layout)
     command.add_arguments(parser)
     try:
-        command.run(parser.parse_intermixed_args(words[1:]))
+        with _sigterm_as_ctrl_c():
+            command.run(parser.parse_intermixed_args(words[1:]))
     except KeyboardInterrupt:
         print("Stopped. The same command carries on from here.", file=sys.stderr)
         return 130
-    except (InputError, OSError) as error:
-        if os.environ.get("PDEEG_TRACEBACK"):
+    except Exception as error:
+        full = disk_full(error)
+        if os.environ.get("PDEEG_TRACEBACK") or not (full or isinstance(error, InputError | OSError)):
             raise
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {full or error}", file=sys.stderr)
         return 1
     return 0
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """Schedulers and containers ask a job to stop with SIGTERM. Only the main thread can listen for it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _module(name: str) -> ModuleType:

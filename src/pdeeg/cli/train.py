@@ -7,9 +7,14 @@ pdeeg train -m model=logistic,cwt_cnn seed=0,1,2
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError, listing
 from pdeeg.cli.options import add_settings
+
+if TYPE_CHECKING:
+    from pdeeg.runs.sweep import Job
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
         _train(configs[0])
 
 
-def _train(config: dict) -> None:
+def _train(config: dict, job: "Job | None" = None) -> None:
     from pdeeg.config.build import experiment
 
     built = experiment(config)
@@ -40,28 +45,37 @@ def _train(config: dict) -> None:
     from pdeeg.base.console import say
     from pdeeg.report.terminal import print_summary
     from pdeeg.runs.cost import cost_text
-    from pdeeg.runs.train import train
+    from pdeeg.runs.train import finished, train
 
+    if job and (folder := job.folder()) and (done := finished(built, folder)):
+        say("Skipped: this job had finished.")
+        print_summary(done.result, done.folder)
+        return
     if built.size == "paper":
         built.check()
         say(cost_text([built]))
-    done = train(built)
+    done = train(built, claimed=job.note if job else None)
     print_summary(done.result, done.folder)
 
 
 def _sweep(names: list[str], configs: list[dict]) -> None:
     """Run every job, even after one has failed. With ``out``, each gets a numbered folder in it."""
     from pdeeg.base.console import say
+    from pdeeg.runs.sweep import Job
 
+    jobs = Job.all_of(configs)
     failed, shared_out = [], len({config.get("out") for config in configs}) < len(configs)
     for number, (name, config) in enumerate(zip(names, configs, strict=True)):
         say(f"\nJob {number + 1} of {len(configs)}: {name}")
         if shared_out and config.get("out"):
             config["out"] = str(Path(str(config["out"])) / str(number))
         try:
-            _train(config)
+            _train(config, jobs[number])
         except Exception as error:
-            say(f"Error: {error}" if isinstance(error, InputError) else f"Error: {error!r}")
+            full = disk_full(error)
+            say(f"Error: {full or error}" if full or isinstance(error, InputError) else f"Error: {error!r}")
             failed.append(name)
     if failed:
         raise InputError(f"{len(failed)} of {len(configs)} jobs failed, as said above: {listing(failed)}.")
+    for job in jobs:
+        job.forget()

@@ -1,5 +1,6 @@
 """One fold: fit, predict, and keep the outcome so that an interrupted run need not do it again."""
 
+import io
 import json
 import time
 from collections.abc import Callable
@@ -34,7 +35,9 @@ class Outcome:
     details: dict[str, Any]
 
     def write(self, folder: Path) -> None:
-        np.save(folder / "probabilities.npy", self.probabilities, allow_pickle=False)
+        content = io.BytesIO()  # Writing to a file itself, NumPy can miss that the disk is full.
+        np.save(content, self.probabilities, allow_pickle=False)
+        (folder / "probabilities.npy").write_bytes(content.getvalue())
         about = {name: value for name, value in asdict(self).items() if name != "probabilities"}
         write_json(folder / "fold.json", {"format": FORMAT, **about})
 
@@ -66,10 +69,11 @@ def run_fold(
     """Train on a fold's training rows and predict its test rows. ``store`` keeps the outcome and the model."""
     shape = len(fold.test), len(X.classes)
     folder = store / str(fold.number) if store else None
-    if folder and (finished := Outcome.read(folder)) and finished.probabilities.shape == shape:
+    checkpoint = store / f"{fold.number}.checkpoint" if store else None
+    if folder and checkpoint and (finished := Outcome.read(folder)) and finished.probabilities.shape == shape:
+        checkpoint.unlink(missing_ok=True)
         return finished
     started = time.monotonic()
-    checkpoint = store / f"{fold.number}.checkpoint" if store else None
     monitor = Monitor(lambda share, detail: progress(fold.number, share, detail), checkpoint=checkpoint)
     fitted = fit(model, X[fold.train], derive_seed(seed, "fold", fold.number), monitor)
     probabilities = np.asarray(fitted.predict_proba(X[fold.test].unlabelled()), dtype=float)

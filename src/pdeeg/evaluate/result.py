@@ -121,13 +121,13 @@ class RunResult:
         about = read_stamped(folder / "run.json", FORMAT)
         return cls(
             info=RunInfo(**{item.name: about[item.name] for item in fields(RunInfo) if item.name in about}),
-            config=_read_config(folder / "config.yaml"),
+            config=read_config(folder / "config.yaml"),
             metrics=read_stamped(folder / "metrics.json", FORMAT),
             **{name: read_csv(folder / file, _TEXT) for name, file in _TABLES.items()},
         )
 
 
-def _read_config(path: Path) -> dict[str, Any]:
+def read_config(path: Path) -> dict[str, Any]:
     try:
         return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError, yaml.YAMLError) as error:

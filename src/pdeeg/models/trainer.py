@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from pdeeg.base.bounds import Count, NonNegative, Positive, Share
+from pdeeg.base.console import say
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest
 from pdeeg.base.seeds import derive_seed
@@ -216,7 +217,11 @@ class Trainer:
         write_tensors(path, groups, {"key": key, "history": self.history})
 
     def _resume(self, path: Path, key: str) -> None:
-        groups, note = read_tensors(path)
+        try:
+            groups, note = read_tensors(path)
+        except InputError:
+            say(f"{path} cannot be read, so this fit starts again from its first epoch.")
+            return
         if note.get("key") != key:
             return
         state: dict[int, dict[str, Tensor]] = {}

@@ -10,8 +10,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.base.files import remove
+from pdeeg.base.files import clear_drafts, remove
 from pdeeg.base.workspace import workspace
+
+# Folders in a run's work. With either, all is computed, and what is left is to move it into place and log it.
+WRITTEN, READY = "written", "ready"
 
 _WORK = ".unfinished"
 _OWN_NAMES = ("config.yaml", "metrics.json", "predictions.csv", "report.html", "model", "plots", "folds", "tables")
@@ -28,28 +31,50 @@ class RunFolder:
         """Return the folder for unfinished work. What was begun on other data or settings is dropped."""
         root = self.path / _WORK
         mine = root / f"{self.key}-{identity}"
+        mine.mkdir(exist_ok=True)
         for other in root.glob("*-*"):
             if other != mine:
                 remove(other)
-        mine.mkdir(exist_ok=True)
+        clear_drafts(mine, "**/.*")
         return mine
+
+    def begun(self) -> list[Path]:
+        """Return the work folders of a run with these settings that has not ended."""
+        return sorted((self.path / _WORK).glob(f"{self.key}-*"))
+
+    def computed(self) -> Path | None:
+        """Return the work folder of a run that was stopped with its results written, but not yet logged."""
+        return next((work for work in self.begun() if (work / WRITTEN).is_dir() or (work / READY).is_dir()), None)
 
 
 @contextmanager
 def claim(out: str | None, name: str, key: str, overwrite: bool) -> Iterator[RunFolder]:
     """Lock ``out``; or the folder of an interrupted run with this ``key``; or a new ``runs/<date>-<name>``."""
-    path, lock = _given(Path(out).expanduser().absolute(), overwrite) if out else _default(name, key)
+    path, lock = _given(Path(out).expanduser().absolute(), key, overwrite) if out else _default(name, key)
     try:
+        (path / _WORK / f"{key}-begun").mkdir(exist_ok=True)  # Found again even if killed during the features.
+        clear_drafts(path)
         yield RunFolder(path, key)
     except BaseException:
-        lock.release()
-        if not any(file.is_file() for file in (path / _WORK).glob("*-*/**/*")):
-            remove(path / _WORK)
-            with suppress(OSError):
-                path.rmdir()
+        computed = RunFolder(path, key).computed()
+        _leave(path, lock, keep=bool(computed) or any(file.is_file() for file in (path / _WORK).glob("*-*/**/*")))
         raise
-    lock.release()
-    remove(path / _WORK)
+    _leave(path, lock, keep=False)
+
+
+def _leave(path: Path, lock: FileLock, *, keep: bool) -> None:
+    """Drop the work while the lock is still held, or another process would take it for an interrupted run's."""
+    try:
+        if not keep:
+            for work in (path / _WORK).glob("*-*"):
+                remove(work)
+        if not any((path / _WORK).glob("*-*")):
+            with suppress(OSError):
+                (path / _WORK / "lock").unlink(missing_ok=True)
+                (path / _WORK).rmdir()
+                path.rmdir()
+    finally:
+        lock.release()
 
 
 def _finished(path: Path) -> bool:
@@ -57,27 +82,33 @@ def _finished(path: Path) -> bool:
 
 
 def _lock(path: Path) -> FileLock | None:
-    (path / _WORK).mkdir(parents=True, exist_ok=True)
     lock = FileLock(path / _WORK / "lock")
     try:
+        (path / _WORK).mkdir(parents=True, exist_ok=True)
         lock.acquire(blocking=False)
-    except Timeout:
+    except (Timeout, FileNotFoundError):  # The second: its holder is just clearing it away.
         return None
     return lock
 
 
-def _given(path: Path, overwrite: bool) -> tuple[Path, FileLock]:
+def _closed(path: Path, key: str) -> bool:
+    """Whether a folder holds a finished run, with nothing left for this command to do."""
+    return _finished(path) and not RunFolder(path, key).computed()
+
+
+def _given(path: Path, key: str, overwrite: bool) -> tuple[Path, FileLock]:
     if path.is_file():
         raise InputError(f"out={path} is a file. Give a folder.")
-    if _finished(path):
-        if not overwrite:
-            raise InputError(f"{path} holds a finished run. Choose another out=, or add overwrite=true to replace it.")
-    elif not (path / _WORK).exists() and (taken := [name for name in _OWN_NAMES if (path / name).exists()]):
+    known = _finished(path) or (path / _WORK).exists()
+    if not known and (taken := [name for name in _OWN_NAMES if (path / name).exists()]):
         raise InputError(
             f"{path} is not a run's folder, and a run would replace its {listing(taken)}. Choose another out=."
         )
     if (lock := _lock(path)) is None:
         raise InputError(f"Another run is writing to {path}. Wait for it, or choose another out=.")
+    if _closed(path, key) and not overwrite:
+        _leave(path, lock, keep=True)
+        raise InputError(f"{path} holds a finished run. Choose another out=, or add overwrite=true to replace it.")
     return path, lock
 
 
@@ -85,8 +116,10 @@ def _default(name: str, key: str) -> tuple[Path, FileLock]:
     runs = workspace() / "runs"
     for work in sorted(runs.glob(f"*/{_WORK}/{key}-*")):
         path = work.parents[1]
-        if not _finished(path) and (lock := _lock(path)):
-            return path, lock
+        if not _closed(path, key) and (lock := _lock(path)):
+            if RunFolder(path, key).begun() and not _closed(path, key):  # It may have ended in the meantime.
+                return path, lock
+            _leave(path, lock, keep=True)
     numbers = itertools.count(1)
     while True:
         number = next(numbers)

@@ -2,7 +2,7 @@
 
 import shlex
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -11,22 +11,20 @@ from typing import Any
 from pdeeg import __version__
 from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice
-from pdeeg.base.files import digest, read_stamped, remove
+from pdeeg.base.files import digest, read_stamped
 from pdeeg.evaluate.crossval import cross_validate
-from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.search import model as search
 from pdeeg.evaluate.search.address import masked
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import head_count
-from pdeeg.report.run import write_report
-from pdeeg.report.search import FINAL, searches
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.final import fit_on_everyone
 from pdeeg.runs.folder import RunFolder, claim
+from pdeeg.runs.log import log_run, send
 from pdeeg.runs.provenance import provenance
+from pdeeg.runs.publish import publish, write_results
 from pdeeg.tracking.run import TrackedRun, tracked
-from pdeeg.tracking.trials import log_trials
 from pdeeg.transforms.features import Features
 
 LEAKY = Notice(
@@ -45,25 +43,34 @@ class Run:
     folder: Path
 
 
-def train(experiment: Experiment, parent: str | None = None) -> Run:
-    """Run an experiment, or carry on with it if it was interrupted. ``parent`` is an MLflow run to nest it under."""
+def train(experiment: Experiment, parent: str | None = None, claimed: Callable[[Path], None] | None = None) -> Run:
+    """Run an experiment, or carry on with it if it was interrupted.
+
+    ``parent`` is an MLflow run to nest it under. ``claimed`` is told the run's folder before any work.
+    """
     info = describe(experiment)
-    settings = essential(experiment.config)
-    key = digest(__version__, settings or [repr(experiment.model), repr(experiment.cv), experiment.seed])
-    with (
-        claim(experiment.out, info.model, key, experiment.overwrite) as folder,
-        tracked(info, experiment.config, parent) as tracker,
-    ):
-        result = _evaluate(experiment, replace(info, mlflow_run_id=tracker.id), folder, tracker)
-        tracker.log_result(result, folder.path)
-        # With a fold for each person, all trials would be thousands of runs.
-        if found := {n: one for n, one in searches(result).items() if n == FINAL or int(n) < FOLDS_WITH_MODELS}:
-            log_trials(tracker.id, found)
-    return Run(result, folder.path)
+    with claim(experiment.out, info.model, _key(experiment), experiment.overwrite) as folder:
+        if claimed:
+            claimed(folder.path)
+        if not (work := folder.computed()):
+            with tracked(info, experiment.config, parent) as tracker:
+                result = _evaluate(experiment, replace(info, mlflow_run_id=tracker.id), folder, tracker)
+                send(tracker, result, folder.path)
+            return Run(result, folder.path)
+        say(f"{folder.path} was stopped with its results written. They are put in place and logged.")
+        publish(work, folder.path)
+        log_run(folder.path, parent)
+        result = RunResult.read(folder.path)
+    if result.info.fingerprint == experiment.extraction.fingerprint:
+        return Run(result, folder.path)
+    say("The data have changed since, so a new run follows.")
+    return train(experiment, parent, claimed)
 
 
 def finished(experiment: Experiment, folder: Path) -> Run | None:
     """Return the run in ``folder`` if it is this very experiment, on the same data and by the same pdeeg."""
+    if RunFolder(folder, _key(experiment)).begun():
+        return None
     try:
         result = RunResult.read(folder)
     except InputError:
@@ -103,6 +110,11 @@ def describe(experiment: Experiment) -> RunInfo:
         shuffled=experiment.shuffle_labels,
         **origin,
     )
+
+
+def _key(experiment: Experiment) -> str:
+    settings = essential(experiment.config)
+    return digest(__version__, settings or [repr(experiment.model), repr(experiment.cv), experiment.seed])
 
 
 def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker: TrackedRun) -> RunResult:
@@ -146,27 +158,14 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
         history=found.history,
         quality=extraction.quality,
     )
-    _publish(result, work, folder.path)
+    write_results(result, work)
+    publish(work, folder.path)
     return result
 
 
 def _final_search(work: Path) -> dict[str, Any]:
     path = work / "model" / search.FILE
     return {"search": read_stamped(path, search.FORMAT)["search"]} if path.exists() else {}
-
-
-def _publish(result: RunResult, work: Path, folder: Path) -> None:
-    """Fill the run's folder. Without ``metrics.json`` it counts as unfinished, so that goes first and comes last."""
-    remove(folder / "metrics.json")
-    write_report(result, folder)
-    remove(folder / "explanation.html")
-    for study in work.glob(f"*{search.STUDY}"):
-        study.replace(work / "folds" / study.name)
-    for name in ("model", "folds"):
-        remove(folder / name)
-        if (work / name).exists():
-            (work / name).rename(folder / name)
-    result.write(folder)
 
 
 @contextmanager

@@ -16,8 +16,8 @@ from pdeeg.data.cohort import Cohort
 from pdeeg.report.page import Section
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.explain import held_out
+from pdeeg.runs.log import log_run
 from pdeeg.runs.train import Run, finished, train
-from pdeeg.tracking.run import adopt
 
 Settings = Mapping[str, Any]
 
@@ -78,7 +78,7 @@ class Lab:
         if (run := finished(placed, folder)) is None:
             run = train(placed, self.parent)
         elif self.parent:
-            adopt(run.result.info.mlflow_run_id, self.parent)
+            log_run(folder, self.parent)
         self.runs[name] = run
         self.note(notice for notice in run.result.notices if notice.code != "leaky_split")
         return run

@@ -1,20 +1,24 @@
-"""One run in MLflow, from its start to its end."""
+"""One run in MLflow, from its start to its end. A store that goes away costs a warning, never the results."""
 
 import json
-import time
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from mlflow import MlflowClient
-from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag
+from mlflow.entities import Dataset, DatasetInput, InputTag, LifecycleStage, Metric, Param, Run, RunTag
+from mlflow.exceptions import MlflowException
 
-from pdeeg.base.errors import InputError
+from pdeeg.base.console import warn
+from pdeeg.base.disk import disk_full
+from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.presence import Presence, forget
 from pdeeg.evaluate.result import RunInfo, RunResult
-from pdeeg.tracking import records
+from pdeeg.tracking import owners, records
 from pdeeg.tracking.model import describe_model
-from pdeeg.tracking.store import STORE_ERRORS, open_store, without_password
+from pdeeg.tracking.store import STORE_ERRORS, Store, open_store, tracking_uri, without_password
+from pdeeg.tracking.trials import log_trials
 
 # Not folds/, which is large and stays in the run's folder.
 _ARTIFACTS = ["config.yaml", "run.json", "metrics.json", "predictions.csv", "windows.csv.gz", "folds.csv"]
@@ -22,53 +26,134 @@ _ARTIFACTS += ["history.csv", "quality.csv", "report.html", "plots", "model"]
 
 
 class TrackedRun:
-    """A run that `tracked` has started. ``id`` is its MLflow run id."""
+    """A run that `tracked` has started. ``id`` is its MLflow run id, or "" if the store was away.
 
-    def __init__(self, client: MlflowClient, run_id: str) -> None:
-        self.id = run_id
-        self._client = client
+    ``trouble`` says why something is missing from the store. Nothing more is sent after that.
+    """
+
+    _store: Store
+    _owner: Presence | None = None
+
+    def __init__(self) -> None:
+        self.id, self.trouble = "", ""
+        self._started = 0
+        self._folder: Path | None = None
+
+    @property
+    def whole(self) -> bool:
+        return not self.trouble
 
     def describe(self, info: RunInfo) -> None:
-        """Set the run's name and tags. Call it again once the data's fingerprint is known."""
-        self.tag(records.info_tags(info))
-        if info.fingerprint:
-            name = f"{info.data}: {info.label}" if info.label else info.data
-            dataset = Dataset(name[:250], info.fingerprint[:36], "code", json.dumps({"tags": {"data": info.data}}))
-            self._client.log_inputs(self.id, [DatasetInput(dataset, [InputTag("mlflow.data.context", "eval")])])
+        """Show the run's name and tags early, if the store answers. `log_result` sets them again."""
+        if self.whole:
+            with suppress(*STORE_ERRORS):
+                self._describe(info)
 
     def tag(self, tags: Mapping[str, object]) -> None:
-        self._client.log_batch(self.id, tags=[RunTag(name, records.as_text(value)) for name, value in tags.items()])
+        if self.whole:
+            with self._attempt():
+                self._tag(tags)
 
     def log_files(self, folder: Path, names: Iterable[str]) -> None:
         """Copy those of the named files and folders that exist."""
-        for name in names:
-            if (folder / name).is_file():
-                self._client.log_artifact(self.id, str(folder / name))
-            elif (folder / name).is_dir():
-                self._client.log_artifacts(self.id, str(folder / name), name)
+        self._folder = folder
+        if self.whole:
+            with self._attempt():
+                for name in names:
+                    if (folder / name).is_file():
+                        self._store.client.log_artifact(self.id, str(folder / name))
+                    elif (folder / name).is_dir():
+                        self._store.client.log_artifacts(self.id, str(folder / name), name)
 
     def log_result(self, result: RunResult, folder: Path) -> None:
         """Log the metrics of a result, and the files already written to its folder."""
-        now = int(time.time() * 1000)
-        metrics = [Metric(name, value, now, step) for name, value, step in records.points(result)]
+        if (folder / "model").is_dir():
+            describe_model(folder / "model", result, self.id)
+        if self.whole:
+            # MLflow drops a point that it has already, if the time is the same too.
+            metrics = [Metric(name, value, self._started, step) for name, value, step in records.points(result)]
+            with self._attempt():
+                self._describe(result.info)
+                self._tag({**records.result_tags(result), "folder": str(folder.resolve())})
+                self._store.client.log_batch(self.id, metrics=metrics)
+        self.log_files(folder, _ARTIFACTS)
+
+    def log_trials(self, searches: Mapping[str, Mapping[str, Any]]) -> None:
+        if self.whole and self._owner:
+            with self._attempt():
+                log_trials(self._store, self.id, searches, {owners.TAG: self._owner.mark.stem})
+
+    def _start(self, info: RunInfo, config: Mapping[str, Any], parent: str | None) -> None:
+        with self._attempt():
+            self._store = open_store()
+            client, self._owner = self._store.client, owners.become_owner(self._store)
+            tags = records.info_tags(info) | {owners.TAG: self._owner.mark.stem}
+            tags |= {"mlflow.parentRunId": parent} if parent else {}
+            earlier = _find(self._store, info.mlflow_run_id)
+            run = earlier or client.create_run(self._store.experiment_id, tags=tags)
+            self.id, self._started = run.info.run_id, run.info.start_time
+            if earlier:
+                self._tag(tags)
+                client.update_run(self.id, "RUNNING")
+                if "error" in earlier.data.tags:
+                    client.delete_tag(self.id, "error")
+            client.log_batch(self.id, params=[Param(*setting) for setting in records.flatten(config).items()])
+        if self.trouble:
+            # A file does not come back by itself, and is best mended before hours of work.
+            if tracking_uri().startswith("sqlite"):
+                raise InputError(self.trouble)
+            warn(Notice("store_away", f"{self.trouble} The run goes on, and keeps its results in its folder."))
+        elif info.fingerprint:
+            self.describe(info)
+
+    def _stop(self, status: str, error: str) -> None:
+        """Say why the run ended. If the store is down, the owner's mark stays, and a later run ends this one."""
+        if self.id:
+            with suppress(*STORE_ERRORS):
+                self._store.client.set_terminated(self.id, status)
+                self._tag({"error": without_password(error)})
+
+    def _finish(self) -> None:
+        if self.whole:
+            with self._attempt():
+                self._store.client.set_terminated(self.id, "FINISHED")
+        if self.trouble:
+            self._stop("FAILED", self.trouble)
+            place = shlex.quote(str(self._folder or "RUN"))
+            warn(Notice("not_logged", f"{self.trouble} The results are safe. To log them later: pdeeg log {place}"))
+        elif self._owner:
+            forget(self._owner.mark)
+
+    @contextmanager
+    def _attempt(self) -> Iterator[None]:
         try:
-            self.describe(result.info)
-            self.tag({**records.result_tags(result), "folder": str(folder.resolve())})
-            self._client.log_batch(self.id, metrics=metrics)
-            if (folder / "model").is_dir():
-                describe_model(folder / "model", result, self.id)
-            self.log_files(folder, _ARTIFACTS)
-        except STORE_ERRORS as error:
+            yield
+        except (*STORE_ERRORS, InputError) as error:
+            if full := disk_full(error):
+                raise full from None
             cause = without_password(error).partition("\n")[0]
-            raise InputError(
-                f"MLflow did not take the results ({cause}). They are safe in {folder}. Check the store and its disk."
-            ) from error
+            self.trouble = cause if isinstance(error, InputError) else f"MLflow did not take the run ({cause})."
+
+    def _describe(self, info: RunInfo) -> None:
+        self._tag(records.info_tags(info))
+        if info.fingerprint:
+            name = f"{info.data}: {info.label}" if info.label else info.data
+            dataset = Dataset(name[:250], info.fingerprint[:36], "code", json.dumps({"tags": {"data": info.data}}))
+            self._store.client.log_inputs(self.id, [DatasetInput(dataset, [InputTag("mlflow.data.context", "eval")])])
+
+    def _tag(self, tags: Mapping[str, object]) -> None:
+        given = [RunTag(name, records.as_text(value)) for name, value in tags.items()]
+        self._store.client.log_batch(self.id, tags=given)
 
 
-def adopt(run_id: str, parent: str) -> None:
-    """Nest an earlier run under another parent, if the store still has it."""
-    with suppress(*STORE_ERRORS):
-        open_store().client.set_tag(run_id, "mlflow.parentRunId", parent)
+def adopt(run_id: str, parent: str | None) -> bool:
+    """Return whether the store holds an earlier run in full. If so, nest it under ``parent``."""
+    with suppress(*STORE_ERRORS, InputError):
+        if run_id and (run := _find(store := open_store(), run_id)) and run.info.status == "FINISHED":
+            if parent:
+                store.client.set_tag(run_id, "mlflow.parentRunId", parent)
+            return True
+    return False
 
 
 @contextmanager
@@ -77,24 +162,32 @@ def tracked(info: RunInfo, config: Mapping[str, Any], parent: str | None = None)
 
     Parameters
     ----------
+    info
+        If the store has its ``mlflow_run_id``, that run is taken up again.
     config
         Nested settings, logged as parameters with dotted names.
     parent
         The id of the run to nest this one under.
     """
-    store = open_store()
-    client = store.client
-    tags = records.info_tags(info) | ({"mlflow.parentRunId": parent} if parent else {})
-    run = TrackedRun(client, client.create_run(store.experiment_id, tags=tags).info.run_id)
+    run = TrackedRun()
     try:
-        client.log_batch(run.id, params=[Param(*setting) for setting in records.flatten(config).items()])
-        if info.fingerprint:
-            run.describe(info)
+        run._start(info, config, parent)
         yield run
+        run._finish()
     except BaseException as error:
-        # If the store is down too, the first error is the one to show.
-        with suppress(*STORE_ERRORS):
-            client.set_terminated(run.id, "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
-            run.tag({"error": without_password(f"{type(error).__name__}: {error}".removesuffix(": "))})
+        status = "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED"
+        run._stop(status, f"{type(error).__name__}: {error}".removesuffix(": "))
         raise
-    client.set_terminated(run.id, "FINISHED")
+    finally:
+        if run._owner:
+            run._owner.release()
+
+
+def _find(store: Store, run_id: str) -> Run | None:
+    try:
+        run = store.client.get_run(run_id) if run_id else None
+    except MlflowException as error:
+        if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+            raise
+        return None
+    return run if run and run.info.lifecycle_stage == LifecycleStage.ACTIVE else None

@@ -16,8 +16,9 @@ from sqlalchemy import URL, Connection, Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
 from pdeeg.base.console import say
+from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
-from pdeeg.base.files import atomic
+from pdeeg.base.files import atomic, clear_drafts
 from pdeeg.base.workspace import workspace
 
 with warnings.catch_warnings():
@@ -62,6 +63,7 @@ def open_store() -> Store:
         home.mkdir(parents=True, exist_ok=True)
         with FileLock(home / f"{DATABASE}.lock"):
             if own and not (home / DATABASE).exists():
+                clear_drafts(home, f".{DATABASE}.*")
                 _create_database(home)
             client = MlflowClient(uri)
             # A server decides for itself where artifacts go.
@@ -69,6 +71,8 @@ def open_store() -> Store:
             if own:
                 _follow_move(home, experiment.artifact_location)
     except (*STORE_ERRORS, ImportError) as error:
+        if full := disk_full(error, home / DATABASE if own else None):
+            raise full from None
         fix = (
             "Check that the workspace is writable. If the file is damaged, move it aside: runs' folders are kept."
             if own

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import PARTIAL, atomic, digest, file_digest, remove, write_json
+from pdeeg.base.usage import note_use
 from pdeeg.base.workspace import workspace
 from pdeeg.data import recording as cleaned
 from pdeeg.data.quality import Quality
@@ -89,12 +90,14 @@ class FeatureCache:
     mirrors: tuple[Path, ...] = field(default_factory=_mirrors)
 
     def find(self, key: str) -> Entry | None:
+        note_use(self.root / key)
         return next(filter(None, (Entry.open(folder / key) for folder in (self.root, *self.mirrors))), None)
 
     def fill(self, key: str, recording: Recording, transform: Transform) -> Entry:
         """Compute an entry, unless another process gets there first."""
         self.root.mkdir(parents=True, exist_ok=True)
         with FileLock(self.root / f".{key}.lock"):
+            note_use(self.root / key)
             if found := Entry.open(self.root / key):
                 return found
             for abandoned in self.root.glob(f".{key}.*{PARTIAL}"):  # Whoever wrote it no longer holds the lock.

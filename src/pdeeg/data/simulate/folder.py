@@ -17,6 +17,7 @@ from pdeeg.base.bounds import Count, NonNegative, Whole
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import atomic, digest, write_json
 from pdeeg.base.seeds import derive_seed
+from pdeeg.base.usage import note_use
 from pdeeg.base.workspace import workspace
 from pdeeg.data.bids import BidsDataset
 from pdeeg.data.cohort import Source
@@ -81,6 +82,7 @@ class SimulatedDataset(Dataset):
         store = workspace() / "cache" / "simulated"
         root = Path(self.root).expanduser() if self.root else store / f"{self.name}-{key[:8]}"
         store.mkdir(parents=True, exist_ok=True)
+        note_use(root)
         with FileLock(store / f"{key}.lock"):
             if _key_of(root) == key:
                 return root

@@ -1,0 +1,31 @@
+"""A full disk, in the words of whichever library met it."""
+
+import errno
+import re
+from pathlib import Path
+
+_CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# SQLite, safetensors (Rust), NumPy and shutil.copytree give no errno.
+_WORDS = re.compile(r"database or disk is full|(os error|Errno) (27|28|122)\b|\d+ requested and \d+ written")
+
+
+class DiskFull(OSError):
+    """A write found no room. The message names the place and the way out."""
+
+
+def disk_full(error: BaseException, place: Path | None = None) -> DiskFull | None:
+    """Return the error to show if a full disk is behind ``error``. ``place`` is what was being written."""
+    chain: list[BaseException] = []
+    cause: BaseException | None = error
+    while cause is not None and cause not in chain:
+        chain.append(cause)
+        cause = cause.__cause__ or cause.__context__
+    if named := next((one for one in chain if isinstance(one, DiskFull)), None):
+        return named
+    for one in chain:
+        if getattr(one, "errno", None) in _CODES or _WORDS.search(str(one)):
+            return DiskFull(
+                f"No space is left to write {place or getattr(one, 'filename', None) or 'in the workspace'}. "
+                "Free some: `pdeeg cache` shows and prunes the cache. The same command then carries on."
+            )
+    return None

@@ -1,0 +1,49 @@
+"""Which processes are alive, told by locks: the system frees those however a process ends, and never reuses them."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+
+class Presence:
+    """A mark in ``folder``, which counts as alive until it is released or this process ends."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.mark = folder / f"{uuid.uuid4().hex}.mark"
+        self._lock = FileLock(self.mark.with_suffix(".lock"), thread_local=False)
+        self._lock.acquire()
+        self.mark.touch()  # After the lock, so that it is never taken for a dead one.
+
+    def release(self) -> None:
+        self._lock.release()
+
+
+def marks(folder: Path) -> dict[Path, bool]:
+    """Return the marks in a folder, and whether each is alive. Callers take turns, as looking takes the lock."""
+    found = {}
+    for mark in folder.glob("*.mark"):
+        with if_free(mark.with_suffix(".lock")) as free:
+            found[mark] = not free
+    return found
+
+
+def forget(mark: Path) -> None:
+    """Delete a dead mark."""
+    for path in (mark, mark.with_suffix(".lock")):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def if_free(path: Path) -> Iterator[bool]:
+    """Hold a lock unless another has it, and say which. Another user's lock file counts as held."""
+    lock = FileLock(path)
+    with suppress(Timeout, PermissionError):
+        lock.acquire(blocking=False)
+    try:
+        yield lock.is_locked
+    finally:
+        lock.release()
