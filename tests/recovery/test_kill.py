@@ -94,10 +94,11 @@ def test_signals_end_a_run_but_never_its_living_neighbour(start, quick, home, ru
     for how in (signal.SIGTERM, signal.SIGINT):
         assert "carries on" in start(*quick, hold=(FOLD, 1)).stop(how).output
     assert statuses(runs) == ["RUNNING", "KILLED", "KILLED"]
-    assert "Kept 12 " in start("cache", "prune", "--all").ends().output
+    assert "Removed 0 " in start("cache", "prune", "--all").ends().output
     alive.go().ends()
     assert statuses(runs)[0] == "FINISHED"
-    assert "Removed 12 " in start("cache", "prune", "--all").ends().output
+    start("cache", "prune", "--all").ends()
+    assert not list(home.glob("cache/features/[!.]*"))
 
 
 def test_a_resumed_sweep_skips_what_had_finished(start, quick, home, runs):

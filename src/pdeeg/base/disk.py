@@ -4,6 +4,8 @@ import errno
 import re
 from pathlib import Path
 
+from pdeeg.base.workspace import workspace
+
 _CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # SQLite, safetensors (Rust), NumPy and shutil.copytree give no errno.
 _WORDS = re.compile(r"database or disk is full|(os error|Errno) (27|28|122)\b|\d+ requested and \d+ written")
@@ -13,7 +15,7 @@ class DiskFull(OSError):
     """A write found no room. The message names the place and the way out."""
 
 
-def disk_full(error: BaseException, place: Path | None = None) -> DiskFull | None:
+def disk_full(error: BaseException, place: Path | str | None = None) -> DiskFull | None:
     """Return the error to show if a full disk is behind ``error``. ``place`` is what was being written."""
     chain: list[BaseException] = []
     cause: BaseException | None = error
@@ -24,8 +26,9 @@ def disk_full(error: BaseException, place: Path | None = None) -> DiskFull | Non
         return named
     for one in chain:
         if getattr(one, "errno", None) in _CODES or _WORDS.search(str(one)):
+            where = place or getattr(one, "filename", None) or f"in {workspace()}"
             return DiskFull(
-                f"No space is left to write {place or getattr(one, 'filename', None) or 'in the workspace'}. "
+                f"No space is left to write {where}. "
                 "Free some: `pdeeg cache` shows and prunes the cache. The same command then carries on."
             )
     return None

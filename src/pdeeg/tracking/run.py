@@ -11,13 +11,15 @@ from mlflow.entities import Dataset, DatasetInput, InputTag, LifecycleStage, Met
 from mlflow.exceptions import MlflowException
 
 from pdeeg.base.console import warn
-from pdeeg.base.disk import disk_full
+from pdeeg.base.disk import DiskFull, disk_full
 from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.files import remove
 from pdeeg.base.presence import Presence, forget
+from pdeeg.base.workspace import workspace
 from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.tracking import owners, records
 from pdeeg.tracking.model import describe_model
-from pdeeg.tracking.store import STORE_ERRORS, Store, open_store, tracking_uri, without_password
+from pdeeg.tracking.store import ARTIFACTS, STORE_ERRORS, Store, open_store, tracking_uri, without_password
 from pdeeg.tracking.trials import log_trials
 
 # Not folds/, which is large and stays in the run's folder.
@@ -57,13 +59,18 @@ class TrackedRun:
     def log_files(self, folder: Path, names: Iterable[str]) -> None:
         """Copy those of the named files and folders that exist."""
         self._folder = folder
-        if self.whole:
+        if not self.whole:
+            return
+        try:
             with self._attempt():
                 for name in names:
                     if (folder / name).is_file():
                         self._store.client.log_artifact(self.id, str(folder / name))
                     elif (folder / name).is_dir():
                         self._store.client.log_artifacts(self.id, str(folder / name), name)
+        except DiskFull:
+            remove(workspace() / ARTIFACTS / self.id)  # A copy may be cut short. The next attempt makes them all.
+            raise
 
     def log_result(self, result: RunResult, folder: Path) -> None:
         """Log the metrics of a result, and the files already written to its folder."""
@@ -100,7 +107,7 @@ class TrackedRun:
             client.log_batch(self.id, params=[Param(*setting) for setting in records.flatten(config).items()])
         if self.trouble:
             # A file does not come back by itself, and is best mended before hours of work.
-            if tracking_uri().startswith("sqlite"):
+            if _is_file(tracking_uri()):
                 raise InputError(self.trouble)
             warn(Notice("store_away", f"{self.trouble} The run goes on, and keeps its results in its folder."))
         elif info.fingerprint:
@@ -129,7 +136,8 @@ class TrackedRun:
         try:
             yield
         except (*STORE_ERRORS, InputError) as error:
-            if full := disk_full(error):
+            # With a store elsewhere, it is that machine's disk, and the run can do without it.
+            if _is_file(uri := tracking_uri()) and (full := disk_full(error, f"MLflow's records and copies ({uri})")):
                 raise full from None
             cause = without_password(error).partition("\n")[0]
             self.trouble = cause if isinstance(error, InputError) else f"MLflow did not take the run ({cause})."
@@ -181,6 +189,10 @@ def tracked(info: RunInfo, config: Mapping[str, Any], parent: str | None = None)
     finally:
         if run._owner:
             run._owner.release()
+
+
+def _is_file(uri: str) -> bool:
+    return uri.startswith("sqlite")
 
 
 def _find(store: Store, run_id: str) -> Run | None:

@@ -1,5 +1,6 @@
 """Where runs are tracked: the workspace's SQLite file, or the store that ``MLFLOW_TRACKING_URI`` names."""
 
+import logging
 import os
 import re
 import sqlite3
@@ -34,6 +35,11 @@ STORE_ERRORS = (MlflowException, SQLAlchemyError, sqlite3.Error, OSError)
 _KIND = {"mlflow.experimentKind": "custom_model_development"}
 _PATH_COLUMNS = [("experiments", "artifact_location"), ("runs", "artifact_uri")]
 _PATH_COLUMNS += [("model_versions", "source"), ("model_versions", "storage_location")]
+
+# MLflow prints a traceback before it raises a database's error. For a full disk, pdeeg's one message is enough.
+logging.getLogger("mlflow.store.db.utils").addFilter(
+    lambda record: not (record.exc_info and record.exc_info[1] and disk_full(record.exc_info[1]))
+)
 
 
 @dataclass(frozen=True)
