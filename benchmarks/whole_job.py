@@ -9,6 +9,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from types import FunctionType
 
@@ -50,7 +51,7 @@ def run() -> Iterator[Row]:
 
     peers = {"vmdpy as it comes": vmdpy.VMD, f"vmdpy stopped at {IMAGES.max_iter} iterations, as pdeeg is": limited()}
     for name, split in peers.items():
-        seconds, iterations = timed(lambda split=split: [image(x, split)[1] for x in signals], repeats=1)
+        seconds, iterations = timed(partial(decompose, signals, split), repeats=1)
         total = cleaning + seconds / SIGNALS * n_signals + training
         ratio = total / ours.cpu_seconds
         target = ("at least 20 times", ratio >= 20) if split is vmdpy.VMD else ()
@@ -63,6 +64,10 @@ def windows(path: Path) -> np.ndarray:
     raw = mne.io.read_raw_edf(path, preload=True, verbose="error")
     raw.set_eeg_reference(verbose="error").filter(0.5, None, verbose="error")
     return mne.make_fixed_length_epochs(raw, WINDOW, preload=True, verbose="error").get_data(units="uV")
+
+
+def decompose(signals: np.ndarray, split: Callable) -> list[int]:
+    return [image(x, split)[1] for x in signals]
 
 
 def image(x: np.ndarray, split: Callable) -> tuple[np.ndarray, int]:
