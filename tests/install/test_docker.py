@@ -1,6 +1,5 @@
 """What can be checked of docker/ without an engine."""
 
-import importlib
 import re
 import tomllib
 from pathlib import Path
@@ -44,8 +43,8 @@ def test_the_build_gets_the_wheels_sources_and_nothing_else():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The ``noload`` loader", "ignore:.*Any type hint")  # MLflow's, on import
 def test_mlflow_takes_the_servers_options():
-    importlib.import_module("pdeeg.tracking.store")  # It loads MLflow's tables without their deprecation warning.
     from mlflow.cli import server
 
     options = server.make_context("server", SERVICES["mlflow"]["command"][2:]).params
