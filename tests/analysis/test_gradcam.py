@@ -40,7 +40,9 @@ def cohort(transform, hertz, seed, during=(0, 4)):
         return np.sin(2 * np.pi * (freq * TIMES + rng.random((len(people), 1))))
 
     planted = (people % 2)[:, None] * rhythm(hertz) * ((during[0] <= TIMES) & (during[1] > TIMES))
-    data = rng.normal(size=planted.shape) + 2 * rhythm(40) + planted
+    # Power is relative, so controls get as much of it at random frequencies. Else every other row would tell too.
+    elsewhere = (1 - people % 2)[:, None] * rhythm(rng.uniform(2, 45, (len(people), 1)))
+    data = rng.normal(size=planted.shape) + rng.uniform(1, 3, (len(people), 1)) * rhythm(40) + planted + elsewhere
     windows = Windows(data[:, None], 4.0 * np.arange(len(data)), Span(0, 4.0 * len(data)))
     (block,) = transform.apply(SimpleNamespace(cleaning=CLEANING, windows=lambda: [windows]))
     table = pd.DataFrame({"subject": people + 100 * seed, "label": np.array(CLASSES)[people % 2]})

@@ -74,7 +74,10 @@ def test_no_text_changes_the_structure_of_a_page(name):
         return Parsed(page.html())
 
     page, plain = parsed(name), parsed("plain")
-    assert page.tags == plain.tags
+    # Only a cell's class depends on its text, by its length.
+    assert [(tag, set(named) - {"class"}) for tag, named in page.tags] == [
+        (tag, set(named) - {"class"}) for tag, named in plain.tags
+    ]
     assert page.pieces == [piece.replace("plain", name) for piece in plain.pieces]
 
 

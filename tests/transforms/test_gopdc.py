@@ -27,7 +27,7 @@ def test_an_item_is_the_mean_over_windows_and_a_band(build):
 
 
 def test_a_long_span_gives_several_items(build):
-    assert [block.onsets[0] for block in first_blocks(build("transform.stretch=12"))] == [0, 10]
+    assert [block.onsets[0] for block in first_blocks(build("transform.stretch=12"))] == [0, 10, 20]
 
 
 def test_both_layouts_hold_the_same_connections(build):

@@ -86,6 +86,11 @@ def grad_cam(model: Classifier, X: Features, train: Features) -> tuple[NDArray[n
 
     A map in which nothing speaks for the class is all zeros.
     """
+    maps, layer = _signed_maps(model, X, train)
+    return maps.clip(0), layer
+
+
+def _signed_maps(model: Classifier, X: Features, train: Features) -> tuple[NDArray[np.float32], Layer]:
     model = cast(NetworkClassifier, model)
     before, after, layer = _split(model.network_.cpu().eval(), torch.from_numpy(X.load([0])))
     usual, tap = torch.zeros(()), nn.Identity()
@@ -108,7 +113,7 @@ def grad_cam(model: Classifier, X: Features, train: Features) -> tuple[NDArray[n
         with torch.no_grad():
             active = before(torch.from_numpy(batch.load())) - usual
         parts = method.attribute(active.requires_grad_(), torch.from_numpy(batch.y), attr_dim_summation=False)
-        coarse = parts.detach().reshape(active.shape).sum(dim=1, keepdim=True).relu()
+        coarse = parts.detach().reshape(active.shape).sum(dim=1, keepdim=True)
         maps.append(nn.functional.interpolate(coarse, X.shape[-2:], mode="bilinear")[:, 0].numpy())
     return np.concatenate(maps), layer
 
@@ -119,9 +124,9 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
     freqs, times = np.median(np.concatenate([_freqs(X) for X in samples]), axis=0), np.array(samples[0].axes[-1].values)
     tables, people = [], []
     for number, (fold, X) in enumerate(zip(folds, samples, strict=True)):
-        heat, layer = grad_cam(fold.model, X, fold.train)
+        heat, layer = _signed_maps(fold.model, X, fold.train)
         # Folds differ in the size of their logits. Within one, a window with more evidence counts for more.
-        heat = divide(heat, heat.max(axis=(1, 2)).mean())
+        heat = divide(heat, np.abs(heat).max(axis=(1, 2)).mean())
         aligned = np.stack([_onto(freqs, own, values) for own, values in zip(_freqs(X), heat, strict=True)])
         for who, rows in X.table.groupby(["label", "subject"]).indices.items():
             people.append((*cast(tuple, who), aligned[rows].mean(axis=0)))
@@ -132,7 +137,9 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
     for name in samples[0].classes:
         if (own := items[items["label"] == name]).empty:
             continue
-        means[name] = Picture(np.mean([heat for label, _, heat in people if label == name], axis=0), freqs, times)
+        # Noise speaks for a class as often as against it, and cancels only if the mean comes before the cut at zero.
+        mean = np.mean([heat for label, _, heat in people if label == name], axis=0)
+        means[name] = Picture(mean.clip(0), freqs, times)
         item = own.iloc[len(own) // 2]
         fold, X = folds[item["fold"]], samples[item["fold"]][[item["row"]]]
         image, heat = picture(X, 0), grad_cam(fold.model, X, fold.train)[0][0]
