@@ -205,3 +205,13 @@ def test_a_missing_damaged_or_newer_file_is_explained(tmp_path):
     path.write_bytes(path.read_bytes()[:-4])
     with pytest.raises(InputError, match="missing or damaged"):
         checkpoint.read_tensors(path)
+
+
+@pytest.mark.parametrize("tensor", [torch.ones(1, 5)[:, 2], torch.tensor(3), torch.ones(2, 3, dtype=torch.bfloat16).T])
+def test_one_changed_byte_is_noticed(tmp_path, tensor):
+    path = tmp_path / "tensors"
+    checkpoint.write_tensors(path, {"group": {"name": tensor}}, {})
+    assert torch.equal(checkpoint.read_tensors(path)[0]["group"]["name"], tensor)
+    path.write_bytes(path.read_bytes()[:-1] + b"\x55")
+    with pytest.raises(InputError, match="checksum"):
+        checkpoint.read_tensors(path)

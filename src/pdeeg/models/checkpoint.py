@@ -52,5 +52,7 @@ def _checksum(tensors: Mapping[str, Tensor], note: Mapping[str, Any]) -> int:
     """safetensors notices a file that was cut short, but not one whose bytes have changed."""
     value = zlib.crc32(json.dumps(note).encode())
     for name in sorted(tensors):
-        value = zlib.crc32(tensors[name].reshape(-1).view(torch.uint8).numpy().data, zlib.crc32(name.encode(), value))
+        # Not reshape(-1), which lets a lone value keep a stride that cannot be viewed as bytes.
+        flat = tensors[name].as_strided((tensors[name].numel(),), (1,))
+        value = zlib.crc32(flat.view(torch.uint8).numpy().data, zlib.crc32(name.encode(), value))
     return value
