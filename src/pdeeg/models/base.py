@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
+from pdeeg.base.classes import plugin_code
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -73,6 +74,12 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
 
     def predict(self, X: Features) -> NDArray[np.intp]:
         return self.predict_proba(X).argmax(axis=1)
+
+
+def model_code(model: BaseEstimator) -> dict[str, str]:
+    """Return the code of the plugins that a model and its parts come from. Work kept for other code is stale."""
+    parts = [model, *model.get_params().values()]
+    return {name: code for part in parts for name, code in plugin_code(type(part).__module__).items()}
 
 
 def balanced_weights(subjects: pd.Series, y: NDArray[np.int64]) -> NDArray[np.float64]:

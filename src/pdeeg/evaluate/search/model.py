@@ -24,7 +24,7 @@ from pdeeg.evaluate.fold import fit
 from pdeeg.evaluate.search.space import Settings, Space, apply, current, grid
 from pdeeg.evaluate.search.trial import Bench, Trial, predict, view
 from pdeeg.evaluate.splits import SubjectKFold
-from pdeeg.models.base import Classifier, Monitor
+from pdeeg.models.base import Classifier, Monitor, model_code
 from pdeeg.models.stored import describe_transform, restore_transform
 from pdeeg.transforms.base import Axis, Transform
 from pdeeg.transforms.features import Features
@@ -198,7 +198,8 @@ class Search(Classifier):
             content.update(values.tobytes())
         settings = sorted(self.model.get_params().items()), self.transform, self.space, self._prunes
         course = self.sampler, self.folds, self.batch, self.random_state
-        return f"pdeeg-{digest(__version__, content.hexdigest(), class_name(self.model), repr(settings), course)}"
+        model = class_name(self.model), repr(settings), model_code(self.model)
+        return f"pdeeg-{digest(__version__, content.hexdigest(), model, course)}"
 
 
 def untuned(model: Classifier) -> Classifier:
