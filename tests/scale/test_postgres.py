@@ -10,10 +10,10 @@ import pytest
 from sqlalchemy import create_engine, make_url, text
 from sqlalchemy.pool import NullPool
 
+from pdeeg.base.address import with_driver
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.search import trial
-from pdeeg.evaluate.search.address import with_driver
 from pdeeg.evaluate.search.store import Store, connect
 
 

@@ -1,6 +1,8 @@
 """The command line. A command is a module with ``add_arguments`` and ``run``, which imports what it needs."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -21,6 +23,7 @@ COMMANDS = sorted(_MODULES, key=lambda name: (name != "train", name))
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. ``PDEEG_TRACEBACK=1`` shows where an error arose."""
+    _spare_the_collector()
     words = list(sys.argv[1:] if argv is None else argv)
     name = _overview().parse_args(words[:1] or ["--help"]).command
     command = _module(name)
@@ -53,6 +56,12 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def _spare_the_collector() -> None:
+    """The libraries load a million objects that never die. Each full collection, and the exit, would walk them all."""
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    atexit.register(gc.freeze)
 
 
 def _module(name: str) -> ModuleType:

@@ -14,10 +14,10 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from pdeeg.base.address import masked
 from pdeeg.base.errors import InputError, listing
 from pdeeg.config.groups import folders, groups, space_file
 from pdeeg.config.overrides import parse
-from pdeeg.evaluate.search.address import masked
 
 Config = dict[str, Any]
 

@@ -17,6 +17,7 @@ from pdeeg.base.console import say
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest
 from pdeeg.base.seeds import derive_seed
+from pdeeg.models.adam import AdamW
 from pdeeg.models.base import Monitor, balanced_weights
 from pdeeg.models.checkpoint import read_tensors, write_tensors
 from pdeeg.models.device import Device
@@ -68,10 +69,10 @@ class Recipe:
     patience: Count | None = 3
     min_epochs: Count = 5
 
-    def make_optimizer(self, network: nn.Module) -> torch.optim.Optimizer:
+    def make_optimizer(self, network: nn.Module) -> AdamW | torch.optim.Optimizer:
         weights = [weight for weight in network.parameters() if weight.requires_grad]
         if self.optimizer == "adam":
-            return torch.optim.AdamW(weights, self.lr, weight_decay=self.weight_decay, fused=True)
+            return AdamW(weights, self.lr, self.weight_decay)
         kind = {"sgd": torch.optim.SGD, "rmsprop": torch.optim.RMSprop}[self.optimizer]
         return kind(weights, self.lr, weight_decay=self.weight_decay)
 

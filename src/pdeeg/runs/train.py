@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from pdeeg import __version__
+from pdeeg.base.address import masked
 from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest, read_stamped
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.search import model as search
-from pdeeg.evaluate.search.address import masked
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import head_count
 from pdeeg.runs.experiment import Experiment

@@ -10,9 +10,9 @@ from sqlalchemy import URL, create_engine, text
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.pool import NullPool
 
+from pdeeg.base.address import HIDDEN, masked, with_driver
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic
-from pdeeg.evaluate.search.address import HIDDEN, masked, with_driver
 from pdeeg.evaluate.search.sampling import frozen
 from pdeeg.evaluate.search.space import Settings, Space
 from pdeeg.evaluate.search.trial import Trial
