@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from benchmarks.measure import Row, timed, with_peak_memory
-from pdeeg.models.boosting import GentleBoost, LogitBoost
-from pdeeg.models.ratios import RatioSelector
+from pdeeg.models.classical.boosting import GentleBoost, LogitBoost
+from pdeeg.models.classical.ratios import RatioSelector
 
 PLANTED = [37, 301]
 

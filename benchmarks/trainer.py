@@ -11,8 +11,8 @@ from benchmarks.measure import Row
 from pdeeg.config.build import model
 from pdeeg.config.compose import compose
 from pdeeg.models.base import Monitor
-from pdeeg.models.cwt_cnn import CwtCnn
-from pdeeg.models.device import Device
+from pdeeg.models.networks.cwt_cnn import CwtCnn
+from pdeeg.models.networks.device import Device
 from pdeeg.transforms.features import Features
 
 SHAPE, BATCH, STEPS = (146, 146), 8, 5

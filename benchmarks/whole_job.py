@@ -21,7 +21,7 @@ import vmdpy
 from benchmarks.command import run_pdeeg
 from benchmarks.measure import Row, timed
 from pdeeg.evaluate.result import RunResult
-from pdeeg.models.vmd_cnn import VmdCnn
+from pdeeg.models.networks.vmd_cnn import VmdCnn
 from pdeeg.transforms.vmd import Vmd
 
 IMAGES, WINDOW, N_FOLDS = Vmd(), 4, 4

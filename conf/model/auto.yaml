@@ -22,11 +22,11 @@ model:
         bands: {1 Hz: [1, 2], 2 Hz: [2, 4], 4 Hz: [4, 6], 6 Hz: [6, 8], 8 Hz: [8, 10], 10 Hz: [10, 12],
           12 Hz: [12, 15], 15 Hz: [15, 20], 20 Hz: [20, 25], 25 Hz: [25, 32], 32 Hz: [32, 45]}
       items_per_person: 24
-      estimator: {_target_: pdeeg.models.svm.Svm, n_splits: 1} # one split: the blend calibrates
+      estimator: {_target_: pdeeg.models.classical.svm.Svm, n_splits: 1} # one split: the blend calibrates
     mean_spectrum: # the same, averaged over the head
       _target_: pdeeg.models.auto.Member
       transform: ${model.members.spectrum.transform}
-      reducer: {_target_: pdeeg.models.channel_mean.ChannelMean}
+      reducer: {_target_: pdeeg.models.classical.channel_mean.ChannelMean}
       estimator: {_target_: sklearn.linear_model.LogisticRegression, C: 0.1, max_iter: 2000}
     absolute: # power in microvolts squared
       _target_: pdeeg.models.auto.Member
@@ -35,6 +35,6 @@ model:
     covariance:
       _target_: pdeeg.models.auto.Member
       transform: {_target_: pdeeg.transforms.covariance.Covariance}
-      reducer: {_target_: pdeeg.models.tangent.TangentSpace}
+      reducer: {_target_: pdeeg.models.classical.tangent.TangentSpace}
       items_per_person: 16
-      estimator: {_target_: pdeeg.models.svm.Svm, n_splits: 1}
+      estimator: {_target_: pdeeg.models.classical.svm.Svm, n_splits: 1}

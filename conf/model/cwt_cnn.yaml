@@ -4,7 +4,7 @@ defaults:
   - override /transform: cwt
 
 model:
-  _target_: pdeeg.models.cwt_cnn.CwtCnn
+  _target_: pdeeg.models.networks.cwt_cnn.CwtCnn
   width: ${by_size:0.25,1.0} # scales the number of filters
   batch_norm: ${by_size:true,false} # normalise after each convolution
   standardise: ${by_size:true,false} # scale each row by its mean and SD over the training people

@@ -1,7 +1,7 @@
 # @package _global_
 # GentleBoost: small trees, each a Newton step on the exponential loss.
 model:
-  _target_: pdeeg.models.boosting.GentleBoost
+  _target_: pdeeg.models.classical.boosting.GentleBoost
   n_estimators: 100 # rounds of boosting
   learning_rate: 1.0 # scales each tree
   max_splits: 10 # the most in a tree

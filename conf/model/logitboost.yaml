@@ -1,7 +1,7 @@
 # @package _global_
 # LogitBoost: small trees, each a Newton step on the logistic loss.
 model:
-  _target_: pdeeg.models.boosting.LogitBoost
+  _target_: pdeeg.models.classical.boosting.LogitBoost
   n_estimators: 100 # rounds of boosting
   learning_rate: 1.0 # scales each tree
   max_splits: 10 # the most in a tree

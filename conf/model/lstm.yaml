@@ -4,7 +4,7 @@ defaults:
   - override /transform: spectrogram
 
 model:
-  _target_: pdeeg.models.recurrent.Recurrent
+  _target_: pdeeg.models.networks.recurrent.Recurrent
   cell: lstm # lstm or gru
   readout: ${by_size:mean,last} # classify the mean state over time, or the last one
   width: 1.0 # scales the number of cells

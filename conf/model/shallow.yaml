@@ -4,7 +4,7 @@ defaults:
   - override /transform: spectrogram
 
 model:
-  _target_: pdeeg.models.shallow.Shallow
+  _target_: pdeeg.models.networks.shallow.Shallow
   width: ${by_size:0.125,1.0} # scales the 1,024 hidden units
   dropout: ${by_size:0.2,0.5} # share of hidden units dropped in training
   optimizer: adam # or sgd, rmsprop

@@ -4,7 +4,7 @@ defaults:
   - override /transform: spectrogram
 
 model:
-  _target_: pdeeg.models.spectnet.SpectNet
+  _target_: pdeeg.models.networks.spectnet.SpectNet
   width: 1.0 # scales the number of filters and units
   dropout: ${by_size:0.2,0.5} # share of hidden units dropped in training
   optimizer: adam # or sgd, rmsprop

@@ -1,7 +1,7 @@
 # @package _global_
 # A support vector machine, with probabilities calibrated on held-out training people.
 model:
-  _target_: pdeeg.models.svm.Svm
+  _target_: pdeeg.models.classical.svm.Svm
   C: 1.0 # lower is more strongly regularised
   kernel: ${by_size:rbf,linear} # rbf or linear
   n_splits: 4 # folds of people for the calibration

@@ -9,5 +9,5 @@ transform:
 tabular:
   items_per_person: 32 # items are long and wide
   reducer:
-    _target_: pdeeg.models.tangent.TangentSpace
+    _target_: pdeeg.models.classical.tangent.TangentSpace
     shrinkage: 0.01 # towards the identity, so that singular matrices have a logarithm

@@ -17,4 +17,4 @@ transform:
 
 tabular:
   reducer:
-    _target_: pdeeg.models.ratios.RatioSelector
+    _target_: pdeeg.models.classical.ratios.RatioSelector

@@ -7,7 +7,7 @@ from pdeeg.analysis.ablation import ablate, parts_of
 from pdeeg.analysis.heldout import HeldOut
 from pdeeg.evaluate.fold import fit
 from pdeeg.evaluate.splits import SubjectKFold
-from pdeeg.models.tabular import Tabular
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.report.head import positions
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features

@@ -16,9 +16,9 @@ from pdeeg.data.cohort import Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Windows
 from pdeeg.explain.gradcam import explain
-from pdeeg.models.cwt_cnn import CwtCnn
-from pdeeg.models.device import Device
-from pdeeg.models.vmd_cnn import VmdCnn
+from pdeeg.models.networks.cwt_cnn import CwtCnn
+from pdeeg.models.networks.device import Device
+from pdeeg.models.networks.vmd_cnn import VmdCnn
 from pdeeg.report.page import Page
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.cwt import Cwt

@@ -11,7 +11,7 @@ from pdeeg.analysis.calibration import calibration, reliability
 from pdeeg.analysis.permutation import affordable, p_value
 from pdeeg.analysis.refits import Refit, Refitter, Thinned
 from pdeeg.evaluate.splits import SubjectKFold
-from pdeeg.models.tabular import Tabular
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.studies import verdicts
 from pdeeg.transforms.features import Features
 

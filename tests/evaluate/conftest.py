@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.linear_model import LogisticRegression
 
-from pdeeg.models.tabular import Tabular
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.transforms.features import Features
 
 

@@ -17,7 +17,7 @@ from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import LeaveSubjectOut, SubjectKFold, WindowKFold
 from pdeeg.models.base import Classifier
-from pdeeg.models.tabular import Tabular
+from pdeeg.models.classical.tabular import Tabular
 
 
 @pytest.fixture

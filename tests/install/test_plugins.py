@@ -7,7 +7,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from pdeeg.base.classes import find_class
 from pdeeg.base.errors import InputError
-from pdeeg.models.skops_file import read_estimator, write_estimator
+from pdeeg.models.classical.skops_file import read_estimator, write_estimator
 from pdeeg.transforms.base import Transform
 
 HJORTH = "pdeeg.plugins.hjorth.Hjorth"

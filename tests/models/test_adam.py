@@ -3,7 +3,7 @@ import copy
 import pytest
 import torch
 
-from pdeeg.models.adam import AdamW
+from pdeeg.models.networks.adam import AdamW
 
 
 @pytest.mark.parametrize("weight_decay", [0.0, 0.1])

@@ -6,8 +6,8 @@ from sklearn.metrics import roc_auc_score
 from sklearn.tree import DecisionTreeRegressor
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from pdeeg.models.boosting import GentleBoost, LogitBoost
-from pdeeg.models.trees import binned, grow
+from pdeeg.models.classical.boosting import GentleBoost, LogitBoost
+from pdeeg.models.classical.trees import binned, grow
 
 
 @parametrize_with_checks([LogitBoost(10), GentleBoost(10)])

@@ -14,7 +14,7 @@ from pdeeg.config import build
 from pdeeg.config.compose import compose
 from pdeeg.config.groups import groups
 from pdeeg.evaluate.fold import fit
-from pdeeg.models.svm import Svm
+from pdeeg.models.classical.svm import Svm
 from pdeeg.transforms.features import Features
 
 SEVEN = ["logitboost", "gentleboost", "bag", "tree", "svm", "naive_bayes", "knn"]
@@ -90,7 +90,7 @@ def test_a_sweep_over_the_seven_computes_features_once(pdeeg, home, tiny):
 @pytest.mark.slow
 def test_saving_a_model_does_not_import_torch(tmp_path):
     code = (
-        "import pathlib, sys; from pdeeg.models.skops_file import write_estimator\n"
+        "import pathlib, sys; from pdeeg.models.classical.skops_file import write_estimator\n"
         "write_estimator(pathlib.Path(sys.argv[1]), [1]); print('torch' in sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", code, tmp_path / "file"], capture_output=True, text=True, check=True)

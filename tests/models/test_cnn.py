@@ -9,9 +9,9 @@ from sklearn.metrics import roc_auc_score
 from pdeeg.base.errors import InputError
 from pdeeg.config import build
 from pdeeg.config.compose import compose
-from pdeeg.models.cwt_cnn import CwtCnn
-from pdeeg.models.scaling import Standardise
-from pdeeg.models.vmd_cnn import VmdCnn
+from pdeeg.models.networks.cwt_cnn import CwtCnn
+from pdeeg.models.networks.scaling import Standardise
+from pdeeg.models.networks.vmd_cnn import VmdCnn
 from pdeeg.transforms import features
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features

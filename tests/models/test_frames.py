@@ -10,9 +10,9 @@ from pdeeg.analysis.heldout import HeldOut
 from pdeeg.analysis.scan import scan_channels
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.splits import SubjectKFold
-from pdeeg.models.recurrent import Recurrent
-from pdeeg.models.shallow import Shallow
-from pdeeg.models.spectnet import SpectNet
+from pdeeg.models.networks.recurrent import Recurrent
+from pdeeg.models.networks.shallow import Shallow
+from pdeeg.models.networks.spectnet import SpectNet
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 

@@ -10,8 +10,8 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from pdeeg.base.errors import InputError
-from pdeeg.models.ratios import RatioSelector, strongest_cells, uncorrelated_pairs
-from pdeeg.models.tabular import Tabular
+from pdeeg.models.classical.ratios import RatioSelector, strongest_cells, uncorrelated_pairs
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -68,7 +68,7 @@ def test_every_channel_gives_the_same_strongest_cells_that_vary():
 
 def test_only_the_same_inputs_share_a_selection(monkeypatch):
     calls, tournament = [], RatioSelector._tournament
-    monkeypatch.setattr("pdeeg.models.ratios._CHOSEN", {})
+    monkeypatch.setattr("pdeeg.models.classical.ratios._CHOSEN", {})
     monkeypatch.setattr(RatioSelector, "_tournament", lambda *args: calls.append(1) or tournament(*args))
     X, y = noise(columns=6)
     assert np.array_equal(RatioSelector().fit(X, y).pairs_, RatioSelector().fit(X.copy(), y.copy()).pairs_)

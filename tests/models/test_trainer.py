@@ -10,11 +10,11 @@ from sklearn.metrics import log_loss
 from torch import nn
 
 from pdeeg.base.errors import InputError
-from pdeeg.models import checkpoint
 from pdeeg.models.base import Monitor
-from pdeeg.models.network import NetworkClassifier
+from pdeeg.models.networks import checkpoint
+from pdeeg.models.networks.network import NetworkClassifier
+from pdeeg.models.networks.trainer import Recipe
 from pdeeg.models.sampling import draw, hold_out_people
-from pdeeg.models.trainer import Recipe
 from pdeeg.transforms.features import Features
 
 PLAIN = {"mixup": 0.0, "min_epochs": 1}

@@ -14,9 +14,9 @@ from torchvision.models import VGG16_Weights, vgg16
 from pdeeg.analysis.heldout import HeldOut
 from pdeeg.base.errors import InputError
 from pdeeg.explain.connections import contributions
-from pdeeg.models import backbones
-from pdeeg.models.backbones import Encoder, starting_weights
-from pdeeg.models.transfer import FineTuned, Frozen
+from pdeeg.models.networks import backbones
+from pdeeg.models.networks.backbones import Encoder, starting_weights
+from pdeeg.models.networks.transfer import FineTuned, Frozen
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -125,7 +125,7 @@ def test_a_saved_model_needs_nothing_else(kind, backbone, tmp_path, monkeypatch,
     assert model.latent(X).shape == (8, 64)
     model.save(tmp_path)
     shutil.rmtree(own_workspace)
-    monkeypatch.setattr("pdeeg.models.transfer._shared", {})
+    monkeypatch.setattr("pdeeg.models.networks.transfer._shared", {})
     monkeypatch.setattr(backbones, "_weights", None)
     np.testing.assert_allclose(kind.load(tmp_path).predict_proba(X), model.predict_proba(X), atol=1e-6)
 

@@ -56,7 +56,13 @@ def run(job):
 
 
 if __name__ == "__main__":
-    for module in ("pdeeg.studies.conduct", "pdeeg.config.build", "pdeeg.models.cwt_cnn", "torch._dynamo", "skops.io"):
+    for module in (
+        "pdeeg.studies.conduct",
+        "pdeeg.config.build",
+        "pdeeg.models.networks.cwt_cnn",
+        "torch._dynamo",
+        "skops.io",
+    ):
         importlib.import_module(module)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # A process that has ended then vanishes at once.
     for line in sys.stdin:

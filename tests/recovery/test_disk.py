@@ -48,7 +48,7 @@ def array(path):
 
 
 def estimator(path):
-    from pdeeg.models.skops_file import write_estimator
+    from pdeeg.models.classical.skops_file import write_estimator
 
     write_estimator(path, NOISE)
 
@@ -56,7 +56,7 @@ def estimator(path):
 def tensors(path):
     import torch
 
-    from pdeeg.models.checkpoint import write_tensors
+    from pdeeg.models.networks.checkpoint import write_tensors
 
     write_tensors(path, {"network": {"weight": torch.from_numpy(NOISE)}}, {})
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 
 FOLD = "pdeeg.evaluate.fold.fit"
 RECORDING = "pdeeg.transforms.cache._crc"
-EPOCH = "pdeeg.models.trainer:Trainer._train_epoch"
+EPOCH = "pdeeg.models.networks.trainer:Trainer._train_epoch"
 TRIAL = "pdeeg.evaluate.search.trial:Bench.run"
 
 
@@ -48,7 +48,7 @@ def test_a_kill_in_an_epoch_and_a_damaged_checkpoint(start, tiny, home, tmp_path
     words = ["train", "model=cwt_cnn", "model.width=0.05", "model.epochs=3", "model.items_per_person=2", *tiny]
     words += ["cv.n_splits=2", "final_fit=false", "preprocess.channels=[O1,O2]", "compute.n_jobs=1"]
     start(*words, f"out={tmp_path / 'alone'}").ends()
-    start(*words, hold=("pdeeg.models.trainer:Trainer._validate", 5)).stop()  # The second fold's second epoch.
+    start(*words, hold=("pdeeg.models.networks.trainer:Trainer._validate", 5)).stop()  # The second fold's second epoch.
     damaged = shutil.copytree(next((home / "runs").iterdir()), tmp_path / "damaged")
     assert start(*words, hold=(EPOCH, 0)).ends().calls == 2
     assert same_predictions(the_run(home), tmp_path / "alone")

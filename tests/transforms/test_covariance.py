@@ -6,7 +6,7 @@ from scipy.linalg import expm, fractional_matrix_power, logm
 
 from pdeeg.base.errors import InputError
 from pdeeg.data.preprocess import Cleaning
-from pdeeg.models.tangent import TangentSpace
+from pdeeg.models.classical.tangent import TangentSpace
 from pdeeg.transforms.covariance import Covariance
 
 CLEANING = Cleaning(("C3", "C4", "Cz"), (), 128.0, 0.5, 45.0, None, 4.0, 0.0, None, 0.1)

@@ -8,7 +8,7 @@ from torch import nn
 from pdeeg.analysis.heldout import HeldOut
 from pdeeg.base.errors import InputError
 from pdeeg.models.base import Classifier, balanced_weights
-from pdeeg.models.frames import FrameClassifier
+from pdeeg.models.networks.frames import FrameClassifier
 
 _STEPS = 100
 _RATE = 0.1

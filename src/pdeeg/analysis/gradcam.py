@@ -13,7 +13,7 @@ from torch import Tensor, nn
 
 from pdeeg.analysis.heldout import HeldOut
 from pdeeg.models.base import Classifier
-from pdeeg.models.network import NetworkClassifier
+from pdeeg.models.networks.network import NetworkClassifier
 from pdeeg.models.sampling import draw
 from pdeeg.transforms.features import Features
 from pdeeg.transforms.images import divide

@@ -15,7 +15,7 @@ from pdeeg.config.compose import Config, public
 from pdeeg.evaluate.search.model import Search
 from pdeeg.evaluate.search.space import Range, Space, current, grid
 from pdeeg.models.base import Classifier
-from pdeeg.models.tabular import Tabular
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.runs.experiment import Experiment, Inputs
 
 Built = TypeVar("Built")

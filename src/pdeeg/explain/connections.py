@@ -9,7 +9,7 @@ from captum.attr import IntegratedGradients
 
 from pdeeg.analysis.heldout import HeldOut
 from pdeeg.explain import ablation
-from pdeeg.models.network import NetworkClassifier
+from pdeeg.models.networks.network import NetworkClassifier
 from pdeeg.report.connections import arrows_figure
 from pdeeg.report.page import Page, Plot
 from pdeeg.transforms.features import Features

@@ -15,10 +15,10 @@ from pdeeg.base.files import read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Classifier, Monitor
 from pdeeg.models.blend import Blend, Floats, equal_blend, fit_blend
+from pdeeg.models.classical.svm import person_folds
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.models.sampling import draw
 from pdeeg.models.stored import describe_transform, restore_transform
-from pdeeg.models.svm import person_folds
-from pdeeg.models.tabular import Tabular
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.features import Features
 from pdeeg.transforms.views import carry_back, under

@@ -16,7 +16,7 @@ from pdeeg.base.console import say
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Cohort
 from pdeeg.explain import connections
-from pdeeg.models.transfer import FineTuned
+from pdeeg.models.networks.transfer import FineTuned
 from pdeeg.report.connections import arrows_figure, heat_maps_figure, predictions_figure
 from pdeeg.report.page import Page, Plot, Section
 from pdeeg.report.plots import run_plots

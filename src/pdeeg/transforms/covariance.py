@@ -20,7 +20,7 @@ class Covariance(Transform):
     """One channel x channel matrix a band: the real part of the cross-spectrum, summed over the band.
 
     That is the covariance after an ideal band-pass filter. The matrices may be singular, as under an average
-    reference; `pdeeg.models.tangent.TangentSpace` turns them into rows for a classifier.
+    reference; `pdeeg.models.classical.tangent.TangentSpace` turns them into rows for a classifier.
 
     Parameters
     ----------

@@ -9,8 +9,8 @@ from sklearn.base import clone
 
 from pdeeg.base.bounds import Several
 from pdeeg.models.base import Classifier
+from pdeeg.models.classical.tabular import Tabular
 from pdeeg.models.stored import describe_transform, restore_transform
-from pdeeg.models.tabular import Tabular
 from pdeeg.transforms.base import Transform
 
 Settings = dict[str, Any]  # By the names of the command line: model.C, transform.relative

@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pdeeg.base.bounds import Count, Share
 from pdeeg.base.errors import InputError
-from pdeeg.models.boosting import LogitBoost
+from pdeeg.models.classical.boosting import LogitBoost
 from pdeeg.transforms.base import Axis
 
 Floats = NDArray[np.float64]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from torch import nn
 
-from pdeeg.models.frames import FrameClassifier
+from pdeeg.models.networks.frames import FrameClassifier
 
 
 @dataclass(repr=False, eq=False, kw_only=True)

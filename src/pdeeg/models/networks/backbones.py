@@ -10,7 +10,7 @@ from safetensors.torch import load_file
 from torch import Tensor, nn
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.models.device import Device
+from pdeeg.models.networks.device import Device
 
 State = dict[str, Tensor]
 

@@ -17,10 +17,10 @@ from pdeeg.base.console import say
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest
 from pdeeg.base.seeds import derive_seed
-from pdeeg.models.adam import AdamW
 from pdeeg.models.base import Monitor, balanced_weights
-from pdeeg.models.checkpoint import read_tensors, write_tensors
-from pdeeg.models.device import Device
+from pdeeg.models.networks.adam import AdamW
+from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
+from pdeeg.models.networks.device import Device
 from pdeeg.models.sampling import draw, hold_out_people
 from pdeeg.transforms.features import Features
 

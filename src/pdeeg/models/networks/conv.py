@@ -11,9 +11,9 @@ from torch import Tensor, nn
 
 from pdeeg.base.bounds import Count, Share
 from pdeeg.base.errors import InputError
-from pdeeg.models.augment import roll_time, shuffle_channels
-from pdeeg.models.network import NetworkClassifier
-from pdeeg.models.scaling import Standardise
+from pdeeg.models.networks.augment import roll_time, shuffle_channels
+from pdeeg.models.networks.network import NetworkClassifier
+from pdeeg.models.networks.scaling import Standardise
 from pdeeg.transforms.features import Features
 
 _GREY_PLANES = 3

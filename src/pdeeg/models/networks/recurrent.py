@@ -5,7 +5,7 @@ from typing import Literal
 
 from torch import Tensor, nn
 
-from pdeeg.models.frames import FrameClassifier
+from pdeeg.models.networks.frames import FrameClassifier
 
 Readout = Literal["mean", "last"]
 

@@ -16,8 +16,8 @@ from pdeeg.base.bounds import Count
 from pdeeg.base.errors import InputError
 from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Classifier, Monitor, balanced_weights
+from pdeeg.models.classical.skops_file import read_estimator, write_estimator
 from pdeeg.models.sampling import draw
-from pdeeg.models.skops_file import read_estimator, write_estimator
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 

@@ -10,9 +10,9 @@ from torch import Tensor, nn
 
 from pdeeg.base.bounds import Positive, Share
 from pdeeg.base.errors import InputError, listing
-from pdeeg.models.augment import shuffle_channels
-from pdeeg.models.network import NetworkClassifier
-from pdeeg.models.scaling import Standardise
+from pdeeg.models.networks.augment import shuffle_channels
+from pdeeg.models.networks.network import NetworkClassifier
+from pdeeg.models.networks.scaling import Standardise
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 

@@ -17,11 +17,11 @@ from pdeeg.base.bounds import NonNegative, Positive
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest
 from pdeeg.base.workspace import workspace
-from pdeeg.models.backbones import Encoder, starting_weights
 from pdeeg.models.base import Monitor
-from pdeeg.models.checkpoint import read_tensors, write_tensors
-from pdeeg.models.device import Device
-from pdeeg.models.network import NetworkClassifier
+from pdeeg.models.networks.backbones import Encoder, starting_weights
+from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
+from pdeeg.models.networks.device import Device
+from pdeeg.models.networks.network import NetworkClassifier
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 

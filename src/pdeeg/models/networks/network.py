@@ -14,9 +14,9 @@ from pdeeg.base.bounds import Positive
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Classifier, Monitor
-from pdeeg.models.checkpoint import read_tensors, write_tensors
-from pdeeg.models.device import Device, Precision
-from pdeeg.models.trainer import Recipe, Trainer, infer
+from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
+from pdeeg.models.networks.device import Device, Precision
+from pdeeg.models.networks.trainer import Recipe, Trainer, infer
 from pdeeg.transforms.features import Features
 
 _FILE = "network.safetensors"

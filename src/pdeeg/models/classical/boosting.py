@@ -13,8 +13,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
 from pdeeg.base.bounds import Count, Positive
-from pdeeg.models.margins import temperature
-from pdeeg.models.trees import Tree, binned, grow
+from pdeeg.models.classical.margins import temperature
+from pdeeg.models.classical.trees import Tree, binned, grow
 
 Floats = NDArray[np.float64]
 

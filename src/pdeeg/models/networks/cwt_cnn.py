@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pdeeg.models.conv import ConvClassifier
+from pdeeg.models.networks.conv import ConvClassifier
 
 
 @dataclass(repr=False, eq=False, kw_only=True)

@@ -1,4 +1,4 @@
-"""Small weighted least-squares trees on binned columns: the weak learners of `pdeeg.models.boosting`."""
+"""Small weighted least-squares trees on binned columns: the weak learners of `pdeeg.models.classical.boosting`."""
 
 from typing import NamedTuple
 

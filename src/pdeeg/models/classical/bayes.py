@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.naive_bayes import GaussianNB
 
 from pdeeg.base.bounds import Positive
-from pdeeg.models.margins import temperature
+from pdeeg.models.classical.margins import temperature
 
 Floats = NDArray[np.float64]
 

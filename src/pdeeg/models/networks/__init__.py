@@ -1,0 +1,1 @@
+"""Neural networks, and the one trainer of them all."""
