@@ -60,7 +60,6 @@ if __name__ == "__main__":
         "pdeeg.studies.conduct",
         "pdeeg.config.build",
         "pdeeg.models.networks.cwt_cnn",
-        "torch._dynamo",
         "skops.io",
     ):
         importlib.import_module(module)

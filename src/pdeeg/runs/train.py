@@ -18,6 +18,7 @@ from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.search import model as search
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import head_count
+from pdeeg.models.base import model_code
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.final import fit_on_everyone
 from pdeeg.runs.folder import RunFolder, claim
@@ -113,8 +114,8 @@ def describe(experiment: Experiment) -> RunInfo:
 
 
 def _key(experiment: Experiment) -> str:
-    settings = essential(experiment.config)
-    return digest(__version__, settings or [repr(experiment.model), repr(experiment.cv), experiment.seed])
+    settings = essential(experiment.config) or [repr(experiment.model), repr(experiment.cv), experiment.seed]
+    return digest(__version__, settings, model_code(experiment.model))
 
 
 def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker: TrackedRun) -> RunResult:

@@ -16,6 +16,7 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy import URL, Connection, Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
+from pdeeg.base.address import with_driver
 from pdeeg.base.console import say
 from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
@@ -49,7 +50,7 @@ class Store:
 
 
 def tracking_uri() -> str:
-    return os.environ.get("MLFLOW_TRACKING_URI") or _sqlite_uri(workspace() / DATABASE)
+    return with_driver(os.environ.get("MLFLOW_TRACKING_URI") or _sqlite_uri(workspace() / DATABASE))
 
 
 def is_server(uri: str) -> bool:
