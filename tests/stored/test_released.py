@@ -1,4 +1,4 @@
-"""Runs as released versions stored them, from a simulated cohort. Never write them anew: add a folder for a new format."""
+"""Runs of a simulated cohort, as released versions stored them. Never rewrite them: add a folder for a new format."""
 
 import json
 from pathlib import Path
