@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from pdeeg.base.errors import InputError
 from pdeeg.config.build import experiment
-from pdeeg.config.compose import compose
+from pdeeg.config.compose import as_yaml, compose
 from pdeeg.config.overrides import sweep
 
 
@@ -55,3 +55,9 @@ def test_a_sweep_is_every_combination():
 def test_a_wrong_setting_is_explained(word, message):
     with pytest.raises(InputError, match=message):
         experiment(compose(["model=logistic", word]))
+
+
+def test_a_config_to_start_from_brings_neither_its_folder_nor_leave_to_overwrite_it(tmp_path):
+    (tmp_path / "config.yaml").write_text(as_yaml(compose(["seed=3", "out=first", "overwrite=true"])))
+    again = compose(base=tmp_path / "config.yaml")
+    assert (again["seed"], again["out"], again["overwrite"]) == (3, None, False)
