@@ -53,6 +53,8 @@ def compose(words: Sequence[str] = (), base: Path | None = None) -> Config:
         if not isinstance(config, DictConfig):
             raise InputError(f"{base} is not a config. Give the config.yaml of a run.")
         OmegaConf.set_struct(config, False)
+        if base and "out" in config:  # That run's folder is taken, and leave to replace it was given only once.
+            config.out, config.overwrite = None, False
         if not base and config.get("search") and "space" not in config.search:
             config.search.space = _space(config, overrides)
         for override in overrides:
