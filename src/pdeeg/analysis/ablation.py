@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pdeeg.analysis.heldout import HeldOut
+from pdeeg.analysis.heldout import HeldOut, sample_items
 from pdeeg.evaluate.metrics import Scorer, probability_columns
-from pdeeg.models.sampling import draw
 from pdeeg.transforms.bandpower import BANDS
 from pdeeg.transforms.features import Features
 
@@ -50,7 +49,7 @@ def ablate(folds: Sequence[HeldOut], parts: Mapping[str, Part]) -> pd.DataFrame:
     variants: list[Part | None] = [None, *parts.values()]
     found: list[list[pd.DataFrame]] = [[] for _ in variants]
     for fold in folds:
-        train, X = _sample(fold.train), _sample(fold.X)
+        train, X = sample_items(fold.train, _ITEMS_PER_PERSON), sample_items(fold.X, _ITEMS_PER_PERSON)
         mean = sum(values.sum(axis=0, dtype=float) for values in train.batches()) / len(train)
         size = max(1, _BATCH_VALUES // np.size(mean))
         for batch in (X[start : start + size] for start in range(0, len(X), size)):
@@ -68,11 +67,6 @@ def ablate(folds: Sequence[HeldOut], parts: Mapping[str, Part]) -> pd.DataFrame:
         loss = full - scorer(weights)["auc"]
         table.append((name, full[0] - loss[0], loss[0], *np.percentile(loss[1:], [2.5, 97.5])))
     return pd.DataFrame(table, columns=["part", "auc", "loss", "low", "high"])
-
-
-def _sample(X: Features) -> Features:
-    people = pd.factorize(X.table["subject"])[0]
-    return X[np.sort(draw(np.arange(len(X)), people, X.y, _ITEMS_PER_PERSON, np.random.default_rng(0)))]
 
 
 def _along(X: Features, number: int, values: NDArray) -> NDArray:

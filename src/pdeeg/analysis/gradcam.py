@@ -11,10 +11,9 @@ from captum.attr import LayerGradCam
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from pdeeg.analysis.heldout import HeldOut
+from pdeeg.analysis.heldout import HeldOut, sample_items
 from pdeeg.models.base import Classifier
 from pdeeg.models.networks.network import NetworkClassifier
-from pdeeg.models.sampling import draw
 from pdeeg.transforms.features import Features
 from pdeeg.transforms.images import divide
 
@@ -95,7 +94,7 @@ def _signed_maps(model: Classifier, X: Features, train: Features) -> tuple[NDArr
     before, after, layer = _split(model.network_.cpu().eval(), torch.from_numpy(X.load([0])))
     usual, tap = torch.zeros(()), nn.Identity()
     if not layer.last:
-        sample = _sample(train)
+        sample = sample_items(train, _ITEMS_PER_PERSON)
         with torch.no_grad():
             for values in sample.batches(model.batch_size):
                 usual = usual + before(torch.from_numpy(values)).sum(dim=0) / len(sample)
@@ -120,7 +119,7 @@ def _signed_maps(model: Classifier, X: Features, train: Features) -> tuple[NDArr
 
 def evidence(folds: Sequence[HeldOut]) -> Evidence:
     """Map a sample of every held-out person's items, whether or not the model got them right."""
-    samples = [_sample(fold.X) for fold in folds]
+    samples = [sample_items(fold.X, _ITEMS_PER_PERSON) for fold in folds]
     freqs, times = np.median(np.concatenate([_freqs(X) for X in samples]), axis=0), np.array(samples[0].axes[-1].values)
     tables, people = [], []
     for number, (fold, X) in enumerate(zip(folds, samples, strict=True)):
@@ -163,11 +162,6 @@ def _split(network: nn.Module, item: Tensor) -> tuple[nn.Module, nn.Module, Laye
     end, rows, columns = found[number - 1]
     before, after = nn.Sequential(scale, image, *steps[:end]), nn.Sequential(*steps[end:], head)
     return before, after, Layer(number, len(found), rows, columns)
-
-
-def _sample(X: Features) -> Features:
-    people = pd.factorize(X.table["subject"])[0]
-    return X[np.sort(draw(np.arange(len(X)), people, X.y, _ITEMS_PER_PERSON, np.random.default_rng(0)))]
 
 
 def _freqs(X: Features) -> NDArray:

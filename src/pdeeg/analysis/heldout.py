@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
 from pdeeg.evaluate.search.model import Search
 from pdeeg.evaluate.search.trial import view
 from pdeeg.evaluate.splits import Fold
 from pdeeg.models.base import Classifier
+from pdeeg.models.sampling import draw
 from pdeeg.transforms.features import Features
 
 
@@ -20,6 +24,12 @@ class HeldOut:
     model: Classifier
     X: Features
     train: Features
+
+
+def sample_items(X: Features, most: int) -> Features:
+    """Return at most ``most`` items of each person and label, in order, and the same ones every time."""
+    people = pd.factorize(X.table["subject"])[0]
+    return X[np.sort(draw(np.arange(len(X)), people, X.y, most, np.random.default_rng(0)))]
 
 
 def load_held_out(kind: type[Classifier], X: Features, folds: Sequence[Fold], store: Path) -> list[HeldOut]:

@@ -47,7 +47,7 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
     from pdeeg.data.cohort import Source
     from pdeeg.data.paths import existing
     from pdeeg.data.readers import SUFFIXES
-    from pdeeg.data.sleep.read import Scoring, looks_like_hypnogram
+    from pdeeg.data.sleep.read import looks_like_hypnogram
     from pdeeg.runs import inspect
 
     def cohort(*more: str) -> dict[str, Any]:
@@ -71,7 +71,6 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
             raise InputError(f"{path} has no sub-* folders and no recordings ({listing(SUFFIXES)}). Name another.")
         sources = [Source(file.relative_to(path).with_suffix("").as_posix(), file) for file in files]
         return inspect.inspect_sources(sources, built.preprocess, built.compute)
-    scoring = Scoring(codes=built.data.stage_codes, column=built.data.stage_column, epoch=built.data.epoch)
     if path.suffix.lower() in SUFFIXES:
-        return inspect.inspect_recording(path, built.preprocess, scoring)
-    return inspect.inspect_hypnogram(path, scoring)
+        return inspect.inspect_recording(path, built.preprocess, built.data.scoring)
+    return inspect.inspect_hypnogram(path, built.data.scoring)

@@ -11,6 +11,7 @@ from pdeeg.data.broken import readable
 from pdeeg.data.cohort import Cohort, Source, Span
 from pdeeg.data.labels import Values
 from pdeeg.data.readers import annotated_spans
+from pdeeg.data.sleep.codes import Scoring
 from pdeeg.data.text import match
 
 _USUAL_LABELS = ("label", "group", "diagnosis")
@@ -60,6 +61,11 @@ class Dataset(ABC):
     @abstractmethod
     def name(self) -> str:
         """A short name for reports and MLflow."""
+
+    @property
+    def scoring(self) -> Scoring:
+        """How this cohort's hypnograms are read."""
+        return Scoring(codes=self.stage_codes, column=self.stage_column, epoch=self.epoch)
 
     @abstractmethod
     def discover(self) -> tuple[list[Source], list[Notice]]:
@@ -127,10 +133,9 @@ class Dataset(ABC):
         return kept, labels.left_out((source.subject for source in sources if not source.labels), f"have no {label}")
 
     def _staged(self, sources: list[Source], stages: list[str] | str) -> tuple[list[Source], list[Notice]]:
-        from pdeeg.data.sleep.read import Scoring
         from pdeeg.data.sleep.staging import with_stages
 
-        return with_stages(sources, stages, Scoring(codes=self.stage_codes, column=self.stage_column, epoch=self.epoch))
+        return with_stages(sources, stages, self.scoring)
 
 
 def _columns(sources: list[Source]) -> list[str]:

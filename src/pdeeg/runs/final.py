@@ -4,7 +4,6 @@ from pathlib import Path
 
 from pdeeg.base.console import progress
 from pdeeg.base.seeds import derive_seed
-from pdeeg.data.sleep.codes import Scoring
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.base import Monitor
 from pdeeg.models.seen import Seen
@@ -24,7 +23,7 @@ def fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
 
 
 def _seen(experiment: Experiment, X: Features) -> Seen:
-    data, used = experiment.data, set(X.table["recording"])
+    used = set(X.table["recording"])
     named = zip(experiment.cohort.sources, experiment.extraction.quality["recording"], strict=True)
-    scoring = Scoring(codes=data.stage_codes, column=data.stage_column, epoch=data.epoch)
-    return Seen.of([source for source, name in named if name in used], experiment.cleaning, scoring, experiment.compute)
+    sources = [source for source, name in named if name in used]
+    return Seen.of(sources, experiment.cleaning, experiment.data.scoring, experiment.compute)

@@ -50,7 +50,7 @@ def inspect_recording(path: Path, preprocess: Preprocess, scoring: Scoring) -> F
     }
     if not file.channels:
         return facts | _warnings([*file.notices, Notice("excluded_recording", f"{path.name} has no EEG channel.")])
-    cleaned, notices = _cleaned([Source(path.stem, path)], preprocess, Compute(1))
+    cleaned, notices = _cleaned([Source(path.stem, path)], [file], preprocess, Compute(1))
     return facts | {"quality": cleaned.get("quality", [])} | _warnings([*file.notices, *notices])
 
 
@@ -79,7 +79,7 @@ def inspect_sources(
 ) -> Facts:
     sources, skipped = readable(list(given), skip=True)
     files = [EegFile(source.path, source.not_eeg) for source in sources]
-    cleaned, found = _cleaned(sources, preprocess, compute)
+    cleaned, found = _cleaned(sources, files, preprocess, compute)
     return {
         "kind": "cohort",
         "n_subjects": len({source.subject for source in sources}),
@@ -100,8 +100,9 @@ def _groups(cohort: Cohort) -> Facts:
     return facts | ({"stage_seconds": dict(seconds)} if seconds else {})
 
 
-def _cleaned(sources: list[Source], preprocess: Preprocess, compute: Compute) -> tuple[Facts, list[Notice]]:
-    files = [EegFile(source.path, source.not_eeg) for source in sources]
+def _cleaned(
+    sources: list[Source], files: list[EegFile], preprocess: Preprocess, compute: Compute
+) -> tuple[Facts, list[Notice]]:
     try:
         cleaning = preprocess.resolve(files)
     except InputError as error:

@@ -13,7 +13,6 @@ from pdeeg.base.bounds import Share
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.tables import write_csv
 from pdeeg.data.readers import EegFile
-from pdeeg.data.sleep.codes import Scoring
 from pdeeg.data.sleep.hypnogram import STAGES
 from pdeeg.data.sleep.staging import scored_hypnogram
 from pdeeg.evaluate.shuffle import shuffle_labels
@@ -115,7 +114,7 @@ def night_means(X: Features) -> PersonMeans:
 def stage_shares(lab: Lab) -> pd.DataFrame:
     """Return the percentage of scored time in each stage, for each person and label with a hypnogram."""
     data, rows, unread = lab.experiment().data, [], []
-    scoring = Scoring(codes=data.stage_codes, column=data.stage_column, epoch=data.epoch)
+    scoring = data.scoring
     for source in lab.cohort.sources:
         file = EegFile(source.path, source.not_eeg)
         try:
