@@ -8,9 +8,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from types import ModuleType
 
+from pdeeg.base.passwords import masked
+
 
 class InputError(ValueError):
-    """A mistake that the user can mend. The command line prints its message and no traceback."""
+    """A mistake that the user can mend. The command line prints its message and no traceback.
+
+    A message often quotes what was given, so the passwords of URLs in it are hidden.
+    """
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(masked(arg) if isinstance(arg, str) else arg for arg in args))
 
 
 @dataclass(frozen=True)

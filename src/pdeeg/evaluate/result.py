@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from pdeeg import __version__
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import read_stamped, write_json, write_text
 from pdeeg.base.tables import read_csv, write_csv
+from pdeeg.base.yaml_files import read_yaml, yaml_text
 from pdeeg.data.quality import FINDINGS
 
 FORMAT = 1
@@ -108,7 +108,7 @@ class RunResult:
 
     def write(self, folder: Path) -> None:
         """Write the folder. ``metrics.json`` comes last: it marks a finished run."""
-        write_text(folder / "config.yaml", yaml.safe_dump(self.config, sort_keys=False, allow_unicode=True))
+        write_text(folder / "config.yaml", yaml_text(self.config))
         for name, file in _TABLES.items():
             write_csv(folder / file, getattr(self, name))
         write_json(folder / "run.json", {"format": FORMAT, **asdict(self.info)})
@@ -128,7 +128,7 @@ class RunResult:
 
 
 def read_config(path: Path) -> dict[str, Any]:
-    try:
-        return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
-        raise InputError(f"{path} is missing or damaged ({error}). Run the command that made it again.") from error
+    config = read_yaml(path)
+    if not isinstance(config, dict):
+        raise InputError(f"{path} is missing or damaged (it holds no settings). Run the command that made it again.")
+    return config
