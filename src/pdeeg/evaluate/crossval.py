@@ -1,6 +1,7 @@
 """The one evaluation loop of all models."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +15,7 @@ from pdeeg.base.errors import Notice
 from pdeeg.base.parallel import Compute
 from pdeeg.evaluate.fold import Outcome, run_fold
 from pdeeg.evaluate.metrics import point_metrics, probability_columns, summarise
+from pdeeg.evaluate.observer import Observer
 from pdeeg.evaluate.splits import Fold, Splitter
 from pdeeg.models.base import Classifier
 from pdeeg.transforms.features import Features
@@ -45,6 +47,7 @@ def cross_validate(
     seed: int = 0,
     compute: Compute | None = None,
     store: Path | None = None,
+    observer: Observer | None = None,
 ) -> Evaluation:
     """Fit a fresh model in each fold and predict the items held out.
 
@@ -53,25 +56,32 @@ def cross_validate(
     store
         A folder for finished folds, their models and checkpoints. It must belong to this experiment alone: whatever
         it holds is taken as done.
+    observer
+        Is told of each epoch and fold as it ends.
     """
-    folds = cv.folds(X, seed)
-    outcomes = []
+    folds, observer = cv.folds(X, seed), observer or Observer()
+    relay = _EpochRelay(observer)
+    outcomes, parts, fold_rows, epoch_rows = [], [], [], []
     with progress("Cross-validation", len(folds)) as bar:
-        job = partial(run_fold, model, X, seed, store, partial(_show, bar, len(folds)))
-        for outcome in (compute or Compute()).map(job, folds, threaded=model.threaded):
+        job = partial(run_fold, model, X, seed, store, partial(_show, bar, len(folds)), epoch_done=relay)
+        finished = (compute or Compute()).map(job, folds, threaded=model.threaded)
+        for fold, outcome in zip(folds, finished, strict=True):
             outcomes.append(outcome)
+            parts.append(_windows(X, fold, outcome))
+            fold_rows.append(_fold_row(X, fold, outcome, parts[-1]))
+            epoch_rows += [{"fold": fold.number} | _with_nan(row) for row in outcome.history]
+            relay.catch_up(fold.number, outcome.history)
+            observer.fold_done(fold.number, fold_rows[-1])
             bar.update(len(outcomes))
 
-    done = list(zip(folds, outcomes, strict=True))
-    parts = [_windows(X, fold, outcome) for fold, outcome in done]
     windows = pd.concat(parts, ignore_index=True)
     return Evaluation(
         X.classes,
         cv,
         per_person(windows, X.classes),
         windows,
-        pd.DataFrame([_fold_row(X, *pair, part) for pair, part in zip(done, parts, strict=True)]),
-        pd.DataFrame([_epoch_row(fold, row) for fold, outcome in done for row in outcome.history]),
+        pd.DataFrame(fold_rows),
+        pd.DataFrame(epoch_rows),
         tuple(dict.fromkeys(notice for outcome in outcomes for notice in outcome.notices)),
         [outcome.details for outcome in outcomes],
     )
@@ -84,6 +94,26 @@ def per_person(windows: pd.DataFrame, classes: Sequence[str]) -> pd.DataFrame:
     return pd.concat([fold, groups[probability_columns(classes)].mean()], axis=1).reset_index()
 
 
+class _EpochRelay:
+    """Passes each epoch to an observer once: at its end if the fold runs in this process, and else with the fold."""
+
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+        self._passed: Counter[int] = Counter()
+
+    def __reduce__(self) -> tuple[type, tuple[Observer]]:
+        """The observer stays here when a job is sent to a worker."""
+        return _EpochRelay, (Observer(),)
+
+    def __call__(self, fold: int, row: dict[str, float]) -> None:
+        self._passed[fold] += 1
+        self._observer.epoch_done(fold, _with_nan(row))
+
+    def catch_up(self, fold: int, history: list[dict[str, float]]) -> None:
+        for row in history[self._passed[fold] :]:
+            self(fold, row)
+
+
 def _show(bar: Bar, n_folds: int, fold: int, share: float, detail: str) -> None:
     bar.update(fold + share, f"fold {fold + 1}/{n_folds}, {detail}")
 
@@ -93,8 +123,9 @@ def _windows(X: Features, fold: Fold, outcome: Outcome) -> pd.DataFrame:
     return rows.assign(**dict(zip(probability_columns(X.classes), outcome.probabilities.T, strict=True)))
 
 
-def _epoch_row(fold: Fold, row: dict[str, float]) -> dict[str, float]:
-    return {"fold": fold.number} | {name: math.nan if value is None else value for name, value in row.items()}
+def _with_nan(row: dict[str, float]) -> dict[str, float]:
+    """Undo the ``None`` by which a stored row stands for NaN."""
+    return {name: math.nan if value is None else value for name, value in row.items()}
 
 
 def _fold_row(X: Features, fold: Fold, outcome: Outcome, windows: pd.DataFrame) -> dict[str, float]:

@@ -65,8 +65,12 @@ def run_fold(
     store: Path | None,
     progress: Callable[[int, float, str], None],
     fold: Fold,
+    epoch_done: Callable[[int, dict[str, float]], None] = lambda fold, row: None,
 ) -> Outcome:
-    """Train on a fold's training rows and predict its test rows. ``store`` keeps the outcome and the model."""
+    """Train on a fold's training rows and predict its test rows. ``store`` keeps the outcome and the model.
+
+    ``progress`` and ``epoch_done`` are given the fold's number, and then the share done or the epoch's row.
+    """
     shape = len(fold.test), len(X.classes)
     folder = store / str(fold.number) if store else None
     checkpoint = store / f"{fold.number}.checkpoint" if store else None
@@ -74,7 +78,11 @@ def run_fold(
         checkpoint.unlink(missing_ok=True)
         return finished
     started = time.monotonic()
-    monitor = Monitor(lambda share, detail: progress(fold.number, share, detail), checkpoint=checkpoint)
+    monitor = Monitor(
+        progress=lambda share, detail: progress(fold.number, share, detail),
+        epoch_done=lambda _, row: epoch_done(fold.number, row),
+        checkpoint=checkpoint,
+    )
     fitted = fit(model, X[fold.train], derive_seed(seed, "fold", fold.number), monitor)
     probabilities = np.asarray(fitted.predict_proba(X[fold.test].unlabelled()), dtype=float)
     if probabilities.shape != shape or not np.isfinite(probabilities).all():

@@ -95,22 +95,29 @@ def labelled_features(experiment: Experiment) -> Features:
 
 
 def describe(experiment: Experiment) -> RunInfo:
-    model, transform, data = experiment.choice("model"), experiment.choice("transform"), experiment.data.name
-    tuned = f", {experiment.model.sampler} search" if isinstance(experiment.model, search.Search) else ""
-    origin = provenance()
-    origin["command"] = shlex.join(map(masked, shlex.split(origin["command"])))
     return RunInfo(
-        name=experiment.name or f"{model} ({transform}{tuned}) on {data}",
-        model=model,
-        transform=transform,
-        data=data,
+        name=experiment.name or default_name(experiment),
+        model=experiment.choice("model"),
+        transform=experiment.choice("transform"),
+        data=experiment.data.name,
         cv=experiment.choice("cv"),
         size=experiment.size,
         seed=experiment.seed,
         leaky=experiment.cv.leaky,
         shuffled=experiment.shuffle_labels,
-        **origin,
+        **origin(),
     )
+
+
+def default_name(experiment: Experiment) -> str:
+    tuned = f", {experiment.model.sampler} search" if isinstance(experiment.model, search.Search) else ""
+    return f"{experiment.choice('model')} ({experiment.choice('transform')}{tuned}) on {experiment.data.name}"
+
+
+def origin() -> dict[str, Any]:
+    """Return the fields of `RunInfo` that say where a run comes from, with no password in the command."""
+    found = provenance()
+    return found | {"command": shlex.join(map(masked, shlex.split(found["command"])))}
 
 
 def _key(experiment: Experiment) -> str:
@@ -134,8 +141,10 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
 
     sites = [source.site for source in cohort.sources]
     work = folder.work(digest(info.fingerprint, [entry.folder.name for entry in extraction.entries], sites))
-    with _timed(seconds, "cross_validation"):
-        found = cross_validate(experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds")
+    with _timed(seconds, "cross_validation"), tracker.live() as observer:
+        found = cross_validate(
+            experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds", observer
+        )
     if experiment.final_fit:
         with _timed(seconds, "final_fit"):
             fit_on_everyone(experiment, X, work)

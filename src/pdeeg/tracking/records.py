@@ -3,11 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import pandas as pd
 
+from pdeeg.base.address import masked
 from pdeeg.evaluate.result import RunInfo, RunResult
 
 Point = tuple[str, float, int]  # name, value, step
@@ -24,7 +26,8 @@ def run_name(info: RunInfo) -> str:
 
 def info_tags(info: RunInfo) -> dict[str, str]:
     names = ("model", "transform", "data", "label", "cv", "size", "seed", "leaky", "simulated", "shuffled")
-    tags = {name: getattr(info, name) for name in names} | {
+    settings = {name: getattr(info, name) for name in names} if info.data else {}  # A sweep has none of its own.
+    tags = settings | {
         "data_fingerprint": info.fingerprint,
         "command": info.command,
         "pdeeg_version": info.version,
@@ -64,38 +67,55 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 def points(result: RunResult) -> list[Point]:
     """Return every defined number: overall, per fold (the step is the fold) and per epoch (the step is the epoch)."""
-    found = [*_overall(result), *_series(result.folds, "fold", "fold/{}")]
-    if not result.history.empty:
-        for fold, rows in result.history.groupby("fold"):
-            found += _series(rows.drop(columns="fold"), "epoch", f"learning/{{}}/fold_{fold}")
-    return [(_key(name), float(value), step) for name, value, step in found if _is_finite(value)]
+    times = [(f"seconds/{step}", seconds, 0) for step, seconds in result.info.seconds.items()]
+    return [*score_points(result.metrics), *defined(times), *curve_points(result.folds, result.history)]
+
+
+def score_points(metrics: Mapping[str, Any]) -> list[Point]:
+    """Return the scores of all folds together and the ends of their intervals, from the content of ``metrics.json``."""
+    found = [("n_subjects", metrics.get("n_subjects"), 0)]
+    for level in ("subject", "window"):
+        for name, value in metrics.get(level, {}).items():
+            if name.endswith("_ci") and value:
+                found += [(f"{level}_{name}_low", value[0], 0), (f"{level}_{name}_high", value[1], 0)]
+            else:
+                found.append((f"{level}_{name}", value, 0))
+    return defined(found)
+
+
+def curve_points(folds: pd.DataFrame, history: pd.DataFrame) -> list[Point]:
+    found = []
+    for row in folds.to_dict("records"):
+        found += fold_points(int(row["fold"]), row)
+    for row in history.to_dict("records"):
+        found += epoch_points(int(row["fold"]), row)
+    return found
+
+
+def fold_points(fold: int, row: Mapping[Any, Any]) -> list[Point]:
+    return defined((f"fold/{name}", value, fold) for name, value in row.items() if name != "fold")
+
+
+def epoch_points(fold: int, row: Mapping[Any, Any]) -> list[Point]:
+    if not _is_finite(row.get("epoch")):
+        return []
+    names = [name for name in row if name not in ("fold", "epoch")]
+    return defined((f"learning/{name}/fold_{fold}", row[name], int(row["epoch"])) for name in names)
+
+
+def defined(points: Iterable[tuple[str, Any, int]]) -> list[Point]:
+    """Keep the points that are finite numbers, under names that MLflow takes."""
+    return [(_key(name), float(value), step) for name, value, step in points if _is_finite(value)]
 
 
 def as_text(value: object) -> str:
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+    text = masked(text)
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 1]}…"
 
 
-def _overall(result: RunResult) -> Iterator[tuple[str, Any, int]]:
-    yield "n_subjects", result.metrics["n_subjects"], 0
-    for step, seconds in result.info.seconds.items():
-        yield f"seconds/{step}", seconds, 0
-    for level in ("subject", "window"):
-        for name, value in result.metrics[level].items():
-            if name.endswith("_ci") and value:
-                yield f"{level}_{name}_low", value[0], 0
-                yield f"{level}_{name}_high", value[1], 0
-            else:
-                yield f"{level}_{name}", value, 0
-
-
-def _series(table: pd.DataFrame, step: str, pattern: str) -> Iterator[tuple[str, Any, int]]:
-    for row in table.to_dict("records"):
-        yield from ((pattern.format(name), value, int(row[step])) for name, value in row.items() if name != step)
-
-
 def _is_finite(value: object) -> bool:
-    return isinstance(value, int | float) and math.isfinite(value)
+    return isinstance(value, Real) and math.isfinite(value)
 
 
 def _key(name: str) -> str:

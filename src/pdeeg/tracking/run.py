@@ -18,6 +18,7 @@ from pdeeg.base.presence import Presence, forget
 from pdeeg.base.workspace import workspace
 from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.tracking import owners, records
+from pdeeg.tracking.live import LiveMetrics
 from pdeeg.tracking.model import describe_model
 from pdeeg.tracking.store import ARTIFACTS, STORE_ERRORS, Store, open_store, tracking_uri, without_password
 from pdeeg.tracking.trials import log_trials
@@ -40,6 +41,7 @@ class TrackedRun:
         self.id, self.trouble = "", ""
         self._started = 0
         self._folder: Path | None = None
+        self._sent: set[records.Point] = set()
 
     @property
     def whole(self) -> bool:
@@ -55,6 +57,10 @@ class TrackedRun:
         if self.whole:
             with self._attempt():
                 self._tag(tags)
+
+    def live(self) -> LiveMetrics:
+        """Return an observer that logs epochs and folds as they end, inside its ``with`` block."""
+        return LiveMetrics(self._log_points)
 
     def log_files(self, folder: Path, names: Iterable[str]) -> None:
         """Copy those of the named files and folders that exist."""
@@ -77,12 +83,10 @@ class TrackedRun:
         if (folder / "model").is_dir():
             describe_model(folder / "model", result, self.id)
         if self.whole:
-            # MLflow drops a point that it has already, if the time is the same too.
-            metrics = [Metric(name, value, self._started, step) for name, value, step in records.points(result)]
             with self._attempt():
                 self._describe(result.info)
                 self._tag({**records.result_tags(result), "folder": str(folder.resolve())})
-                self._store.client.log_batch(self.id, metrics=metrics)
+                self._log_points(records.points(result))
         self.log_files(folder, _ARTIFACTS)
 
     def log_trials(self, searches: Mapping[str, Mapping[str, Any]]) -> None:
@@ -126,8 +130,9 @@ class TrackedRun:
                 self._store.client.set_terminated(self.id, "FINISHED")
         if self.trouble:
             self._stop("FAILED", self.trouble)
-            place = shlex.quote(str(self._folder or "RUN"))
-            warn(Notice("not_logged", f"{self.trouble} The results are safe. To log them later: pdeeg log {place}"))
+            if self._folder:
+                command = f"pdeeg log {shlex.quote(str(self._folder))}"
+                warn(Notice("not_logged", f"{self.trouble} The results are safe. To log them later: {command}"))
         elif self._owner:
             forget(self._owner.mark)
 
@@ -148,6 +153,13 @@ class TrackedRun:
             name = f"{info.data}: {info.label}" if info.label else info.data
             dataset = Dataset(name[:250], info.fingerprint[:36], "code", json.dumps({"tags": {"data": info.data}}))
             self._store.client.log_inputs(self.id, [DatasetInput(dataset, [InputTag("mlflow.data.context", "eval")])])
+
+    def _log_points(self, points: list[records.Point]) -> None:
+        if self.whole and (new := [point for point in points if point not in self._sent]):
+            # MLflow drops a point that an earlier attempt has logged, if the time is the same too.
+            metrics = [Metric(name, value, self._started, step) for name, value, step in new]
+            self._store.client.log_batch(self.id, metrics=metrics)
+            self._sent.update(new)
 
     def _tag(self, tags: Mapping[str, object]) -> None:
         given = [RunTag(name, records.as_text(value)) for name, value in tags.items()]
