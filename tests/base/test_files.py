@@ -1,10 +1,14 @@
+import errno
+import os
 import shutil
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
+from pdeeg.base.disk import DiskFull
 from pdeeg.base.errors import InputError
-from pdeeg.base.files import atomic, digest, read_stamped, write_json
+from pdeeg.base.files import atomic, digest, move, read_stamped, write_json, write_text
 from pdeeg.base.seeds import derive_seed
 from pdeeg.base.workspace import workspace
 
@@ -81,3 +85,54 @@ def test_the_workspace_is_the_home_or_else_the_enclosing_project(tmp_path, own_w
     assert workspace() == own_workspace.resolve()
     monkeypatch.delenv("PDEEG_HOME")
     assert workspace() == tmp_path.resolve()
+
+
+@pytest.fixture
+def steps(tmp_path, monkeypatch):
+    """The renames, and the inodes flushed, in order."""
+    seen, replace = [], os.replace
+    monkeypatch.setattr(os, "fsync", lambda descriptor: seen.append(os.fstat(descriptor).st_ino))
+    monkeypatch.setattr(os, "replace", lambda *paths: (seen.append("rename"), replace(*paths)))
+    return seen
+
+
+def around_the_last_rename(steps):
+    last = max(number for number, step in enumerate(steps) if step == "rename")
+    return sorted(step for step in steps[:last] if step != "rename"), sorted(steps[last + 1 :])
+
+
+def inodes(*paths):
+    return sorted(path.stat().st_ino for path in paths)
+
+
+def test_content_is_flushed_once_before_a_rename_and_every_new_name_after_it(tmp_path, steps):
+    model = tmp_path / "run" / "model"
+    with atomic(model, folder=True) as draft:
+        write_json(draft / "deep" / "a.json", {})
+        (draft / "b").write_text("b")
+    assert around_the_last_rename(steps) == (inodes(model, *model.rglob("*")), inodes(model.parent, tmp_path))
+
+
+def test_a_move_flushes_the_file_and_then_both_folders(tmp_path, steps):
+    (tmp_path / "to").mkdir()
+    (tmp_path / "a").write_text("a")
+    move(tmp_path / "a", tmp_path / "to" / "b")
+    assert around_the_last_rename(steps) == (inodes(tmp_path / "to" / "b"), inodes(tmp_path, tmp_path / "to"))
+
+
+def test_what_can_be_made_again_does_not_wait_for_the_disk(tmp_path, steps):
+    with atomic(tmp_path / "entry", folder=True, durable=False) as draft:
+        write_json(draft / "a.json", {})
+    assert set(steps) == {"rename"}
+
+
+@pytest.mark.parametrize(("code", "kept"), [(errno.EINVAL, "new"), (errno.ENOSPC, "old"), (errno.EIO, "old")])
+def test_a_failed_flush_keeps_the_old_file_unless_the_disk_merely_cannot_flush(tmp_path, monkeypatch, code, kept):
+    def failing(descriptor):
+        raise OSError(code, os.strerror(code))
+
+    (tmp_path / "a").write_text("old")
+    monkeypatch.setattr(os, "fsync", failing)
+    with pytest.raises(DiskFull if code == errno.ENOSPC else OSError) if kept == "old" else nullcontext():
+        write_text(tmp_path / "a", "new")
+    assert content(tmp_path) == {"a": kept}

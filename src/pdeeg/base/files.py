@@ -13,6 +13,7 @@ from typing import Any
 
 from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
+from pdeeg.base.flush import flush, flush_all
 
 PARTIAL = ".partial"
 # SQLite puts a journal beside its file, and safetensors writes through a temporary file of its own.
@@ -20,8 +21,13 @@ _DRAFT = re.compile(rf"\..+\.[0-9a-f]{{8}}(\.old)?\{PARTIAL}(-journal)?|\.tmp[0-
 
 
 @contextmanager
-def atomic(target: Path, *, folder: bool = False) -> Iterator[Path]:
-    """Yield a path to write, which takes the place of ``target`` only if the block ends well."""
+def atomic(target: Path, *, folder: bool = False, durable: bool = True) -> Iterator[Path]:
+    """Yield a path to write, which takes the place of ``target`` only if the block ends well.
+
+    What is ``durable`` is on the disk by then. Only what has a checksum and can be made again should go without.
+    """
+    durable = durable and all(parent.suffix != PARTIAL for parent in target.parents)  # A draft is flushed as a whole.
+    created = [parent for parent in target.parents if not parent.exists()]
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
     old = draft.with_suffix(f".old{PARTIAL}")
     try:
@@ -29,9 +35,14 @@ def atomic(target: Path, *, folder: bool = False) -> Iterator[Path]:
         if folder:
             draft.mkdir()
         yield draft
+        if durable:
+            flush_all(draft)
         if folder and target.exists():
             target.rename(old)  # Deleting it in place could be cut short, and leave half a folder.
         draft.replace(target)
+        if durable:
+            for path in (target, *created):
+                flush(path.parent)
     except Exception as error:
         if (full := disk_full(error, target)) and full is not error:
             raise full from error
@@ -40,6 +51,14 @@ def atomic(target: Path, *, folder: bool = False) -> Iterator[Path]:
         if os.path.lexists(draft):
             remove(draft)
     remove(old)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file or a folder, such that a power cut finds it whole under one name or the other."""
+    flush_all(source)
+    source.replace(target)
+    for parent in {target.parent, source.parent}:
+        flush(parent)
 
 
 def is_draft(path: Path) -> bool:

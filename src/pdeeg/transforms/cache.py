@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import PARTIAL, atomic, digest, file_digest, remove, write_json
 from pdeeg.base.usage import note_use
-from pdeeg.base.workspace import workspace
+from pdeeg.base.workspace import project, workspace
 from pdeeg.data import recording as cleaned
 from pdeeg.data.quality import Quality
 from pdeeg.data.recording import Recording
@@ -79,7 +79,7 @@ class Entry:
 
 
 def _mirrors() -> tuple[Path, ...]:
-    return tuple(sorted(workspace().glob("pipeline/features/*")))
+    return tuple(sorted(project().glob("pipeline/features/*")))
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class FeatureCache:
                 return found
             for abandoned in self.root.glob(f".{key}.*{PARTIAL}"):  # Whoever wrote it no longer holds the lock.
                 remove(abandoned)
-            with atomic(self.root / key, folder=True) as draft:
+            with atomic(self.root / key, folder=True, durable=False) as draft:
                 about = _write(draft, _checked(recording, transform), transform.dtype)
                 quality = Quality(dict(recording.tally), recording.repair.findings)
                 about |= {"transform": type(transform).__name__, "quality": asdict(quality)}

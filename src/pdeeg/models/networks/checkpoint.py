@@ -19,12 +19,12 @@ FORMAT = 1
 Groups = Mapping[str, Mapping[str, Tensor]]
 
 
-def write_tensors(path: Path, groups: Groups, note: Mapping[str, Any]) -> None:
+def write_tensors(path: Path, groups: Groups, note: Mapping[str, Any], *, durable: bool = True) -> None:
     """Write named groups of tensors. The file is whole or absent."""
     flat = {f"{group}/{name}": value for group, tensors in groups.items() for name, value in tensors.items()}
     flat = {name: value.detach().cpu().contiguous() for name, value in flat.items()}
     about = {"format": FORMAT, **note}
-    with atomic(path) as draft:
+    with atomic(path, durable=durable) as draft:
         save_file(flat, draft, {"pdeeg": json.dumps(about | {"crc32": _checksum(flat, about)})})
 
 

@@ -215,7 +215,7 @@ class Trainer:
         state = self.optimizer.state_dict()["state"]
         moments = {f"{index}/{name}": value for index, entry in state.items() for name, value in entry.items()}
         groups = {"network": self.network.state_dict(), "best": self.best, "optimizer": moments}
-        write_tensors(path, groups, {"key": key, "history": self.history})
+        write_tensors(path, groups, {"key": key, "history": self.history}, durable=False)
 
     def _resume(self, path: Path, key: str) -> None:
         try:
