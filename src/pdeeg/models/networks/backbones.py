@@ -46,7 +46,9 @@ class Encoder(nn.Module):
         below = place.long().clamp(0, len(self.colours) - 2)
         pixels = self.colours[below].lerp(self.colours[below + 1], (place - below)[..., None]).permute(0, 3, 1, 2)
         mode = "nearest-exact" if max(matrices.shape[1:]) <= self.side else "area"
-        return nn.functional.interpolate(pixels, (self.side, self.side), mode=mode)
+        if mode == "area" and pixels.is_mps:  # MPS averages areas only where one size is a multiple of the other.
+            pixels = pixels.cpu()
+        return nn.functional.interpolate(pixels, (self.side, self.side), mode=mode).to(matrices.device)
 
     def forward(self, batch: Tensor) -> Tensor:
         images = self.images(batch.flatten(0, -3))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import torch
 from torch import Tensor, nn
 
 from pdeeg.models.networks.frames import FrameClassifier
@@ -18,7 +19,13 @@ class Reader(nn.Module):
         self.cells, self.readout = cells, readout
 
     def forward(self, batch: Tensor) -> Tensor:
-        states = self.cells(batch.permute(3, 0, 1, 2).flatten(2))[0]
+        steps = batch.permute(3, 0, 1, 2).flatten(2)
+        if steps.is_cpu:
+            states = self.cells(steps)[0]
+        else:
+            # Asked for bfloat16, cuDNN's cells take float16, in which small gradients become 0.
+            with torch.autocast(steps.device.type, enabled=False):
+                states = self.cells(steps.float())[0]
         return states.mean(dim=0) if self.readout == "mean" else states[-1]
 
 
