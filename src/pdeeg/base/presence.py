@@ -1,11 +1,14 @@
 """Which processes are alive, told by locks: the system frees those however a process ends, and never reuses them."""
 
+import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
+
+_WINDOWS = os.name == "nt"
 
 
 class Presence:
@@ -33,8 +36,22 @@ def marks(folder: Path) -> dict[Path, bool]:
 
 def forget(mark: Path) -> None:
     """Delete a dead mark."""
-    for path in (mark, mark.with_suffix(".lock")):
-        path.unlink(missing_ok=True)
+    mark.unlink(missing_ok=True)
+    with suppress(PermissionError):  # Windows deletes no file that a process has open.
+        mark.with_suffix(".lock").unlink(missing_ok=True)
+
+
+def discard(lock: BaseFileLock) -> None:
+    """Release a lock and delete its file, unless that is by then another process's lock.
+
+    POSIX lets anyone delete an open file, so it is deleted while still held. Windows lets no one, so there it is
+    released first, and stays if another has taken it.
+    """
+    if _WINDOWS:
+        lock.release()
+    with suppress(OSError):
+        Path(lock.lock_file).unlink()
+    lock.release()
 
 
 @contextmanager
