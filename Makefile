@@ -5,11 +5,12 @@ JOBS ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
 READY := .venv/.ready
+LOWEST := .venv/lowest
 # The test workers fill the cores between them, so each computes on one thread.
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 NUMBA_NUM_THREADS=1 \
-	$(BIN)/python -m pytest -n $(JOBS) --dist worksteal
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 NUMBA_NUM_THREADS=1
+PYTEST := -m pytest -n $(JOBS) --dist worksteal
 
-.PHONY: help install train test test-all lint bench repro constraints
+.PHONY: help install train test test-all test-lowest lint bench repro constraints
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
@@ -20,10 +21,13 @@ train: $(READY) ## Cross-validate a model, fit it on everyone and log it
 	$(BIN)/python train.py $(ARGS)
 
 test: $(READY) ## Run the quick tests
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow" $(ARGS)
 
 test-all: $(READY) .venv/openneuro/.ready ## Run the slow tests too
-	PDEEG_TEST_OPENNEURO=.venv/openneuro $(PYTEST) $(ARGS)
+	PDEEG_TEST_OPENNEURO=.venv/openneuro $(ONE_THREAD) $(BIN)/python $(PYTEST) $(ARGS)
+
+test-lowest: $(LOWEST)/.ready ## Run the quick tests on the oldest versions that pyproject.toml allows
+	$(ONE_THREAD) $(LOWEST)/bin/python $(PYTEST) -m "not slow" $(ARGS)
 
 lint: $(READY) ## Check style, types and layers
 	$(BIN)/ruff check .
@@ -58,4 +62,12 @@ $(READY): pyproject.toml constraints.txt
 
 $(READY)-bench: $(READY)
 	$(INSTALL) '.[bench]'
+	@touch $@
+
+# Each >= of pyproject.toml becomes ==, so a bound that cannot be installed beside the others fails here.
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	grep -oE '[A-Za-z][][A-Za-z0-9_-]*>=[0-9.]+' pyproject.toml | sed -E 's/(\[.*\])?>=/==/' > $(@D)/bounds.txt
+	$(@D)/bin/python -m pip install --disable-pip-version-check --quiet uv
+	$(@D)/bin/uv pip install --python $(@D) --constraint $(@D)/bounds.txt --editable '.[dev]'
 	@touch $@

@@ -46,6 +46,15 @@ def test_the_dependencies_are_what_the_source_imports():
     assert base - set().union(*providers.values()) == {"dvc"}  # It is run, not imported.
 
 
+def test_every_dependency_has_a_lower_bound_that_the_pinned_version_meets():
+    pins = (line.split("==") for line in (ROOT / "constraints.txt").read_text().splitlines() if "==" in line)
+    pinned = {canonicalize_name(name): version for name, version in pins}
+    for wanted in map(Requirement, PROJECT["dependencies"]):
+        assert ">=" in str(wanted.specifier), wanted  # `make test-lowest` installs that very version.
+        if version := pinned.get(canonicalize_name(wanted.name)):
+            assert version in wanted.specifier, wanted
+
+
 def test_a_missing_extra_is_named_by_its_own_packages(monkeypatch):
     lines = ["numpy>=2.0", "ruff; extra == 'dev'", "yasa>=0.6.5; extra == 'sleep'"]
     monkeypatch.setattr(metadata, "requires", lambda _: lines)
