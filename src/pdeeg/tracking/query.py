@@ -3,7 +3,7 @@
 from mlflow.entities import Run
 
 from pdeeg.base.errors import InputError
-from pdeeg.tracking.store import STORE_ERRORS, open_store, tracking_uri, without_password
+from pdeeg.tracking.store import STORE_ERRORS, cause, open_store, tracking_uri, without_password
 
 
 def finished_runs(where: str = "") -> list[str]:
@@ -16,15 +16,14 @@ def finished_runs(where: str = "") -> list[str]:
             page = store.client.search_runs(
                 [store.experiment_id], where, order_by=["attributes.start_time ASC"], page_token=token
             )
-            ids += [run.info.run_id for run in page if _scored(run)]
+            ids += [run.info.run_id for run in page if run.info.status == "FINISHED" and has_results(run)]
             if not (token := page.token):
                 return ids
     except STORE_ERRORS as error:
-        cause = str(error).partition("\n")[0]
         fix = """Write the filter as in --filter "tags.data = 'bids'".""" if where else "Check the store."
-        raise InputError(without_password(f"{tracking_uri()} cannot be searched ({cause}). {fix}")) from error
+        raise InputError(f"{without_password(tracking_uri())} cannot be searched ({cause(error)}). {fix}") from None
 
 
-def _scored(run: Run) -> bool:
-    """A trial's score comes from inner folds, and a study's parent has none of its own."""
-    return run.info.status == "FINISHED" and "trial" not in run.data.tags and "subject_accuracy" in run.data.metrics
+def has_results(run: Run) -> bool:
+    """Whether a run has scores and files of its own. A parent, a search's trial and a study's minor fit do not."""
+    return "n_subjects" in run.data.metrics and not {"trial", "fit"} & run.data.tags.keys()

@@ -19,9 +19,17 @@ _LONGEST_KEY, _LONGEST_NAME, _LONGEST_VALUE = 250, 250, 5000
 
 def run_name(info: RunInfo) -> str:
     """Return the run's name, after any reason not to take its scores at face value: the UI cuts long names short."""
+    return marked(info, info.name or f"{info.model} on {info.data}")
+
+
+def marked(info: RunInfo, name: str) -> str:
     cautions = {"LEAKY": info.leaky, "SHUFFLED": info.shuffled}
-    words = [word for word, applies in cautions.items() if applies and not info.name.startswith(word)]
-    return " ".join([*words, info.name or f"{info.model} on {info.data}"])[:_LONGEST_NAME]
+    words = [word for word, applies in cautions.items() if applies and not name.startswith(word)]
+    return " ".join([*words, masked(name)])[:_LONGEST_NAME]
+
+
+def dataset_name(info: RunInfo) -> str:
+    return (f"{info.data}: {info.label}" if info.label else info.data)[:_LONGEST_NAME]
 
 
 def info_tags(info: RunInfo) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,17 +15,14 @@ from pdeeg.base.disk import DiskFull, disk_full
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import remove
 from pdeeg.base.presence import Presence, forget
-from pdeeg.base.workspace import workspace
 from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.tracking import owners, records
+from pdeeg.tracking.artifacts import RUN_FILES, place_run, require_client, storage_errors
+from pdeeg.tracking.children import Child, log_children
 from pdeeg.tracking.live import LiveMetrics
-from pdeeg.tracking.model import describe_model
-from pdeeg.tracking.store import ARTIFACTS, STORE_ERRORS, Store, open_store, tracking_uri, without_password
+from pdeeg.tracking.model import describe_model, log_model
+from pdeeg.tracking.store import STORE_ERRORS, Store, cause, open_store, tracking_uri, without_password
 from pdeeg.tracking.trials import log_trials
-
-# Not folds/, which is large and stays in the run's folder.
-_ARTIFACTS = ["config.yaml", "run.json", "metrics.json", "predictions.csv", "windows.csv.gz", "folds.csv"]
-_ARTIFACTS += ["history.csv", "quality.csv", "report.html", "plots", "model"]
 
 
 class TrackedRun:
@@ -65,29 +62,34 @@ class TrackedRun:
     def log_files(self, folder: Path, names: Iterable[str]) -> None:
         """Copy those of the named files and folders that exist."""
         self._folder = folder
-        if not self.whole:
-            return
-        try:
-            with self._attempt():
+        if self.whole:
+            with self._copying():
                 for name in names:
                     if (folder / name).is_file():
                         self._store.client.log_artifact(self.id, str(folder / name))
                     elif (folder / name).is_dir():
                         self._store.client.log_artifacts(self.id, str(folder / name), name)
-        except DiskFull:
-            remove(workspace() / ARTIFACTS / self.id)  # A copy may be cut short. The next attempt makes them all.
-            raise
 
     def log_result(self, result: RunResult, folder: Path) -> None:
-        """Log the metrics of a result, and the files already written to its folder."""
-        if (folder / "model").is_dir():
-            describe_model(folder / "model", result, self.id)
+        """Log the metrics of a result, and the files and the model already written to its folder."""
+        model = folder / "model"
+        if model.is_dir() and not (model / "MLmodel").exists():
+            describe_model(model, result, self.id)
         if self.whole:
             with self._attempt():
                 self._describe(result.info)
                 self._tag({**records.result_tags(result), "folder": str(folder.resolve())})
                 self._log_points(records.points(result))
-        self.log_files(folder, _ARTIFACTS)
+        self.log_files(folder, RUN_FILES)
+        if self.whole and model.is_dir():
+            with self._copying():
+                if model_id := log_model(self._store, self.id, model, result):
+                    self._link_scores(model_id, result)
+
+    def log_children(self, children: Sequence[Child]) -> None:
+        if self.whole and self._owner:
+            with self._attempt():
+                log_children(self._store, self.id, children, {owners.TAG: self._owner.mark.stem})
 
     def log_trials(self, searches: Mapping[str, Mapping[str, Any]]) -> None:
         if self.whole and self._owner:
@@ -97,18 +99,9 @@ class TrackedRun:
     def _start(self, info: RunInfo, config: Mapping[str, Any], parent: str | None) -> None:
         with self._attempt():
             self._store = open_store()
-            client, self._owner = self._store.client, owners.become_owner(self._store)
-            tags = records.info_tags(info) | {owners.TAG: self._owner.mark.stem}
-            tags |= {"mlflow.parentRunId": parent} if parent else {}
-            earlier = _find(self._store, info.mlflow_run_id)
-            run = earlier or client.create_run(self._store.experiment_id, tags=tags)
-            self.id, self._started = run.info.run_id, run.info.start_time
-            if earlier:
-                self._tag(tags)
-                client.update_run(self.id, "RUNNING")
-                if "error" in earlier.data.tags:
-                    client.delete_tag(self.id, "error")
-            client.log_batch(self.id, params=[Param(*setting) for setting in records.flatten(config).items()])
+        if self.whole:
+            require_client(self._store.location)
+            self._create(info, config, parent)
         if self.trouble:
             # A file does not come back by itself, and is best mended before hours of work.
             if _is_file(tracking_uri()):
@@ -116,6 +109,22 @@ class TrackedRun:
             warn(Notice("store_away", f"{self.trouble} The run goes on, and keeps its results in its folder."))
         elif info.fingerprint:
             self.describe(info)
+
+    def _create(self, info: RunInfo, config: Mapping[str, Any], parent: str | None) -> None:
+        with self._attempt():
+            client, self._owner = self._store.client, owners.become_owner(self._store)
+            tags = records.info_tags(info) | {owners.TAG: self._owner.mark.stem}
+            tags |= {"mlflow.parentRunId": parent} if parent else {}
+            earlier = _find(self._store, info.mlflow_run_id)
+            run = earlier or client.create_run(self._store.experiment_id, tags=tags)
+            self.id, self._started = run.info.run_id, run.info.start_time
+            place_run(self._store, self.id, run.info.artifact_uri)
+            if earlier:
+                self._tag(tags)
+                client.update_run(self.id, "RUNNING")
+                if "error" in earlier.data.tags:
+                    client.delete_tag(self.id, "error")
+            client.log_batch(self.id, params=[Param(*setting) for setting in records.flatten(config).items()])
 
     def _stop(self, status: str, error: str) -> None:
         """Say why the run ended. If the store is down, the owner's mark stays, and a later run ends this one."""
@@ -144,14 +153,23 @@ class TrackedRun:
             # With a store elsewhere, it is that machine's disk, and the run can do without it.
             if _is_file(uri := tracking_uri()) and (full := disk_full(error, f"MLflow's records and copies ({uri})")):
                 raise full from None
-            cause = without_password(error).partition("\n")[0]
-            self.trouble = cause if isinstance(error, InputError) else f"MLflow did not take the run ({cause})."
+            why = cause(error)
+            self.trouble = why if isinstance(error, InputError) else f"MLflow did not take the run ({why})."
+
+    @contextmanager
+    def _copying(self) -> Iterator[None]:
+        try:
+            with self._attempt(), storage_errors():
+                yield
+        except DiskFull:
+            if self._store.artifacts:  # A copy may be cut short. The next attempt makes them all.
+                remove(self._store.artifacts / self.id)
+            raise
 
     def _describe(self, info: RunInfo) -> None:
         self._tag(records.info_tags(info))
         if info.fingerprint:
-            name = f"{info.data}: {info.label}" if info.label else info.data
-            dataset = Dataset(name[:250], info.fingerprint[:36], "code", json.dumps({"tags": {"data": info.data}}))
+            dataset = _dataset(info)
             self._store.client.log_inputs(self.id, [DatasetInput(dataset, [InputTag("mlflow.data.context", "eval")])])
 
     def _log_points(self, points: list[records.Point]) -> None:
@@ -160,6 +178,14 @@ class TrackedRun:
             metrics = [Metric(name, value, self._started, step) for name, value, step in new]
             self._store.client.log_batch(self.id, metrics=metrics)
             self._sent.update(new)
+
+    def _link_scores(self, model_id: str, result: RunResult) -> None:
+        """Show the scores with the logged model too. The run has these very points, and so keeps one of each."""
+        dataset = _dataset(result.info)
+        on = {"dataset_name": dataset.name, "dataset_digest": dataset.digest} if dataset.digest else {}
+        points = records.score_points(result.metrics)
+        metrics = [Metric(name, value, self._started, step, model_id=model_id, **on) for name, value, step in points]
+        self._store.client.log_batch(self.id, metrics=metrics)
 
     def _tag(self, tags: Mapping[str, object]) -> None:
         given = [RunTag(name, records.as_text(value)) for name, value in tags.items()]
@@ -201,6 +227,10 @@ def tracked(info: RunInfo, config: Mapping[str, Any], parent: str | None = None)
     finally:
         if run._owner:
             run._owner.release()
+
+
+def _dataset(info: RunInfo) -> Dataset:
+    return Dataset(records.dataset_name(info), info.fingerprint[:36], "code", json.dumps({"tags": {"data": info.data}}))
 
 
 def _is_file(uri: str) -> bool:

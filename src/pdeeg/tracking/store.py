@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 import sqlite3
 import warnings
 from contextlib import closing
@@ -16,7 +15,7 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy import URL, Connection, Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
-from pdeeg.base.address import with_driver
+from pdeeg.base.address import masked, with_driver
 from pdeeg.base.console import say
 from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
@@ -36,17 +35,35 @@ STORE_ERRORS = (MlflowException, SQLAlchemyError, sqlite3.Error, OSError)
 _KIND = {"mlflow.experimentKind": "custom_model_development"}
 _PATH_COLUMNS = [("experiments", "artifact_location"), ("runs", "artifact_uri")]
 _PATH_COLUMNS += [("model_versions", "source"), ("model_versions", "storage_location")]
+_PATH_COLUMNS += [("logged_models", "artifact_location")]
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 
-# MLflow prints a traceback before it raises a database's error. For a full disk, pdeeg's one message is enough.
-logging.getLogger("mlflow.store.db.utils").addFilter(
-    lambda record: not (record.exc_info and record.exc_info[1] and disk_full(record.exc_info[1]))
-)
+
+def _tidy(record: logging.LogRecord) -> bool:
+    """MLflow logs a database's error, which may quote the password. Where it raises it too, one message is enough."""
+    record.msg, record.args = without_password(record.getMessage()), ()
+    return not record.exc_info
+
+
+logging.getLogger("mlflow.store.db.utils").addFilter(_tidy)
 
 
 @dataclass(frozen=True)
 class Store:
+    """A connection, and the experiment that runs go to.
+
+    Attributes
+    ----------
+    location
+        Where the experiment keeps artifacts.
+    artifacts
+        This workspace's folder for them. ``None`` if a server or the experiment's creator chose another kind of place.
+    """
+
     client: MlflowClient
     experiment_id: str
+    location: str = ""
+    artifacts: Path | None = None
 
 
 def tracking_uri() -> str:
@@ -59,7 +76,12 @@ def is_server(uri: str) -> bool:
 
 def without_password(text: object) -> str:
     """Hide the credentials of every URI in a message."""
-    return re.sub(r"://[^/\s]*@", "://***@", str(text))
+    return masked(text, os.environ.get("MLFLOW_TRACKING_URI", ""), user=True)
+
+
+def cause(error: BaseException) -> str:
+    """Return the first line of a store's error, without credentials."""
+    return without_password(error).partition("\n")[0]
 
 
 def open_store() -> Store:
@@ -75,9 +97,9 @@ def open_store() -> Store:
             client = MlflowClient(uri)
             # A server decides for itself where artifacts go.
             experiment = _experiment(client, None if is_server(uri) else home / ARTIFACTS)
-            if own:
+            if own and not (home / DATABASE).is_symlink():  # A link leads to a database that others use too.
                 _follow_move(home, experiment.artifact_location)
-    except (*STORE_ERRORS, ImportError) as error:
+    except (*STORE_ERRORS, ImportError, ValueError) as error:
         if full := disk_full(error, home / DATABASE if own else None):
             raise full from None
         fix = (
@@ -85,9 +107,14 @@ def open_store() -> Store:
             if own
             else "Check MLFLOW_TRACKING_URI, or unset it to track in the workspace."
         )
-        cause = str(error).partition("\n")[0]
-        raise InputError(without_password(f"MLflow cannot use {uri} ({cause}). {fix}")) from error
-    return Store(client, experiment.experiment_id)
+        raise InputError(f"MLflow cannot use {without_password(uri)} ({cause(error)}). {fix}") from None
+    location = experiment.artifact_location
+    per_workspace = uri.startswith(_DATABASES) and _in_a_workspace(location)
+    return Store(client, experiment.experiment_id, location, home / ARTIFACTS if per_workspace else None)
+
+
+def _in_a_workspace(location: str) -> bool:
+    return location.startswith("file:") and location.endswith(f"/{ARTIFACTS}")
 
 
 def _sqlite_uri(path: Path) -> str:
@@ -100,7 +127,7 @@ def _create_database(home: Path) -> None:
     with atomic(home / DATABASE) as draft:
 
         def skip_flushes(connection: Connection) -> None:
-            """Spare the draft a wait for the disk after each of hundreds of steps. It is flushed once, below."""
+            """Spare the draft a wait for the disk after each of hundreds of steps. It is flushed once, at the end."""
             if connection.engine.url.database == draft.as_posix():
                 connection.connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
 
@@ -109,8 +136,6 @@ def _create_database(home: Path) -> None:
             SqlAlchemyStore(_sqlite_uri(draft), (home / ARTIFACTS).as_uri()).engine.dispose()
         finally:
             event.remove(Engine, "engine_connect", skip_flushes)
-        with draft.open("r+b") as stream:
-            os.fsync(stream.fileno())
 
 
 def _experiment(client: MlflowClient, artifacts: Path | None) -> Experiment:
@@ -134,7 +159,7 @@ def _experiment(client: MlflowClient, artifacts: Path | None) -> Experiment:
 def _follow_move(home: Path, old: str) -> None:
     """Point a moved or copied workspace at its own artifacts. MLflow stores full paths, and has no call for this."""
     new = (home / ARTIFACTS).as_uri()
-    if old == new or not (old.startswith("file:") and old.endswith(f"/{ARTIFACTS}")):
+    if old == new or not _in_a_workspace(old):
         return
     with closing(sqlite3.connect(home / DATABASE, timeout=20)) as database, database:
         for table, column in _PATH_COLUMNS:

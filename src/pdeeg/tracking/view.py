@@ -1,0 +1,21 @@
+"""The table of runs that `pdeeg ui` opens. MLflow's own shows no metric, and opens among language-model features."""
+
+import json
+from contextlib import suppress
+
+from pdeeg.tracking.store import STORE_ERRORS, Store
+
+_KEY = "pdeeg"
+# The UI leaves out a column that no run has.
+_METRICS = ("subject_auc", "subject_auc_ci_low", "subject_auc_ci_high", "subject_balanced_accuracy", "n_subjects")
+_COLUMNS = [f"metrics.`{name}`" for name in _METRICS] + ["attributes.`Dataset`", "attributes.`Models`"]
+
+
+def runs_page(store: Store) -> str:
+    """Save the view in the experiment, as the UI's Share button does, and return its address from ``/#`` on."""
+    page = f"/#/experiments/{store.experiment_id}/runs?workflowType=machine_learning"
+    with suppress(*STORE_ERRORS):  # A store that may only be read still has the plain table.
+        view = json.dumps({"selectedColumns": _COLUMNS})
+        store.client.set_experiment_tag(store.experiment_id, f"mlflow.sharedViewState.{_KEY}", view)
+        page += f"&viewStateShareKey={_KEY}"
+    return page
