@@ -1,12 +1,13 @@
 """How well each channel does alone, and scores as a mean and standard error over folds."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from pdeeg.base.console import say
 from pdeeg.base.parallel import Compute
-from pdeeg.evaluate.crossval import cross_validate
+from pdeeg.evaluate.crossval import Evaluation, cross_validate
 from pdeeg.evaluate.splits import Splitter
 from pdeeg.models.base import Classifier
 from pdeeg.transforms.features import Features
@@ -30,10 +31,11 @@ def scan_channels(
     seed: int = 0,
     compute: Compute | None = None,
     store: Path | None = None,
+    channel_done: Callable[[str, Evaluation], None] | None = None,
 ) -> pd.DataFrame:
     """Cross-validate on each channel in turn, with the same folds. A row is a channel and what `over_folds` gives.
 
-    ``store`` is as for `cross_validate`.
+    ``store`` is as for `cross_validate`. ``channel_done`` is given each channel and its evaluation.
     """
     channels = next(axis.values for axis in X.axes if axis.name == "channel")
     rows = []
@@ -41,5 +43,7 @@ def scan_channels(
         say(f"Channel {number + 1} of {len(channels)}: {channel}")
         kept = store / str(number) if store else None
         found = cross_validate(model, X.only("channel", channel), cv, seed, compute, kept)
+        if channel_done:
+            channel_done(str(channel), found)
         rows.append({"channel": channel, **over_folds(found.folds)})
     return pd.DataFrame(rows)

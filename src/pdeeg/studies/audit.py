@@ -84,6 +84,7 @@ class Audit(Study):
         }
         found["sentences"] = _sentences(found, lab.marks)
         found["warnings"] = [asdict(notice) for notice in lab.notices]
+        _log_fits(lab, found)
         add_audit(lab, page, found)
         write_json(lab.folder / FILE, found)
         lab.files.append(FILE)
@@ -137,6 +138,20 @@ def _without_eeg(experiment: Experiment, refitter: Refitter, result: RunResult) 
         "baselines": baselines(X, units, experiment.cv, result.predictions, experiment.seed),
         "subgroups": subgroups(result.predictions, people, X.classes, experiment.seed),
     }
+
+
+def _log_fits(lab: Lab, found: dict[str, Any]) -> None:
+    """Log what was fitted beside the main run. The permutations are one series, and so is the learning curve."""
+    model, splits = found["model"], found["splits"]
+    for labels, split in (("shuffled", "person"), ("true", "window"), ("shuffled", "window")):
+        flags = {"leaky": split == "window", "shuffled": labels == "shuffled" or lab.experiment().shuffle_labels}
+        lab.fits.add_scores("split", f"{split} split", splits[labels][split], model=model, **flags)
+    null = [{"auc": auc} for auc in found["permutation"]["null"]]
+    lab.fits.add_series("permutations", "permutations", null, model=model, shuffled=True)
+    lab.fits.add_series("learning_curve", "learning curve", found["learning_curve"], model=model)
+    for baseline in found["baselines"]:
+        scores = {"subject": {"auc": baseline["auc"], "auc_ci": baseline["auc_ci"]}}
+        lab.fits.add_scores("baseline", f"without EEG: {baseline['from']}", scores)
 
 
 def _sentences(found: dict[str, Any], marks: Sequence[str]) -> list[str]:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from pdeeg import __version__
 from pdeeg.analysis.demographics import demographics
 from pdeeg.base.console import duration_text, say
+from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest, read_stamped, remove, write_json, write_text
+from pdeeg.base.yaml_files import yaml_text
 from pdeeg.evaluate.result import RunInfo, read_config
 from pdeeg.report.page import Page
 from pdeeg.runs.cost import cost_text
@@ -19,6 +20,7 @@ from pdeeg.runs.experiment import Inputs
 from pdeeg.runs.folder import READY, claim
 from pdeeg.runs.log import keep_id, log_run
 from pdeeg.runs.train import describe, essential
+from pdeeg.studies import fits
 from pdeeg.studies.base import Study
 from pdeeg.studies.lab import Lab
 from pdeeg.tracking.run import TrackedRun, adopt, tracked
@@ -50,20 +52,21 @@ def conduct(name: str, study: Study, lab: Lab) -> Path:
         lab.work, lab.folder = folder.work("study"), folder.path
         with tracked(info, config) as tracker:
             (lab.work / "started").touch()  # A folder with unfinished work is found again.
-            for stale in ("study.json", "tables"):
+            for stale in ("study.json", fits.FILE, "tables"):
                 remove(folder.path / stale)
             tracker.tag({"study": name, "folder": str(folder.path)})
-            lab.parent = tracker.id
+            lab.parent, lab.fits = tracker.id, fits.Fits(info, tracker.log_children)
             page = _run(name, study, lab)
             seconds = time.monotonic() - started
             facts = {"Command": info.command, "Time": duration_text(seconds), "MLflow run": tracker.id}
             _appendix(page, lab, config, facts)
             page.notices = lab.notices
             page.write(folder.path / "report.html")
-            write_text(folder.path / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+            write_text(folder.path / "config.yaml", yaml_text(config))
             about = {"format": FORMAT, "study": name, "seconds": round(seconds, 1), "mlflow_run_id": tracker.id}
             about["runs"] = {title: run.folder.relative_to(folder.path).as_posix() for title, run in lab.runs.items()}
             about |= {"warnings": list(map(asdict, lab.notices)), "files": lab.files, "info": asdict(info)}
+            lab.fits.write(folder.path)
             (lab.work / READY).mkdir(exist_ok=True)
             write_json(folder.path / "study.json", about)
             _send(tracker, folder.path, about)
@@ -78,13 +81,23 @@ def log_study(folder: Path) -> str:
         with tracked(replace(info, mlflow_run_id=run_id), read_config(folder / "config.yaml")) as tracker:
             keep_id(folder / "study.json", FORMAT, tracker)
             _send(tracker, folder, about)
+            tracker.log_children(fits.read(folder))
         run_id = tracker.id if tracker.whole else ""
-    return run_id if run_id and all(log_run(folder / run, run_id) for run in about["runs"].values()) else ""
+    runs = [_inside(folder, name) for name in about["runs"].values()]
+    return run_id if run_id and all(log_run(run, run_id) for run in runs) else ""
 
 
 def _send(tracker: TrackedRun, folder: Path, about: dict[str, Any]) -> None:
     tracker.tag({"study": about["study"], "folder": str(folder)})
-    tracker.log_files(folder, ["report.html", "config.yaml", "study.json", "tables", *about.get("files", [])])
+    files = [name for name in about.get("files", []) if _inside(folder, name).exists()]
+    tracker.log_files(folder, ["report.html", "config.yaml", "study.json", "tables", *files])
+
+
+def _inside(folder: Path, name: str) -> Path:
+    """Return a path that ``study.json`` names. The study may be a stranger's, and must not have other files logged."""
+    if not (folder / name).resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"{folder / 'study.json'} names {name}, which is outside the study's folder. Remove it there.")
+    return folder / name
 
 
 def _run(name: str, study: Study, lab: Lab) -> Page:
@@ -110,4 +123,4 @@ def _appendix(page: Page, lab: Lab, config: dict, facts: dict[str, str]) -> None
     if rows:
         table = pd.DataFrame(rows, columns=["Run", "Split", "AUC per person", "Folder"])
         lab.table(section, "runs", table, "Each run has a report of its own")
-    section.code(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), "All settings (config.yaml)")
+    section.code(yaml_text(config), "All settings (config.yaml)")

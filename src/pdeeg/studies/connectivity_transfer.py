@@ -133,7 +133,10 @@ class ConnectivityTransfer(Study):
                 lab.note([Notice("small_cohort", f"Too few people with usable EEG have {score}, so it is left out.")])
                 continue
             both = dict(zip(features, (latent, raw), strict=True))
-            rows += [{"Score": score, "Features": kind, **self._summary(both[kind], patients)} for kind in both]
+            for kind, found in both.items():
+                rows.append({"Score": score, "Features": kind, **self._summary(found, patients)})
+                held_out = {"n_subjects": rows[-1]["People"], "subject": {"r": rows[-1]["Held-out r"]}}
+                lab.fits.add_scores("lasso", f"{score}: LASSO, {kind.lower()}", held_out, label=score)
             tests.append((score, *compare(latent, raw)))
             edges.append(self._strongest(raw).assign(score=score))
             panels = {kind: (found.held_out, correlation(found.held_out)[0]) for kind, found in both.items()}

@@ -18,6 +18,7 @@ from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.explain import held_out
 from pdeeg.runs.log import log_run
 from pdeeg.runs.train import Run, finished, train
+from pdeeg.studies.fits import Fits
 
 Settings = Mapping[str, Any]
 
@@ -35,6 +36,8 @@ class Lab:
         `Study.run` is called.
     files
         What the study wrote in its folder, beside the report and tables, for MLflow to keep.
+    fits
+        Takes the fits that are too small or too many for `train`, and logs them under the study's MLflow run.
     notices
         For the top of the report. Those of every run are added, except that a split is leaky.
     """
@@ -46,6 +49,7 @@ class Lab:
     files: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     runs: dict[str, Run] = field(default_factory=dict)
+    fits: Fits = field(default_factory=Fits)
     _made: dict[str, Experiment] = field(default_factory=dict)
 
     def experiment(self, settings: Settings | None = None) -> Experiment:

@@ -1,6 +1,7 @@
 """Networks on spectrogram frames, scored by leave-pair-out: the prognosis of REM behaviour disorder."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 import pandas as pd
@@ -12,6 +13,7 @@ from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import digest
 from pdeeg.data.channels import has_position
 from pdeeg.data.recording import Recording
+from pdeeg.evaluate.crossval import Evaluation
 from pdeeg.evaluate.pairs import LeavePairOut, equal_items
 from pdeeg.evaluate.splits import SubjectKFold
 from pdeeg.explain.dream import explain
@@ -95,7 +97,8 @@ class RbdConversion(Study):
         for name in dict.fromkeys(self.scan):
             setup = lab.experiment({"model": name})
             key = digest(__version__, essential(setup.config), repr(cv), setup.extraction.fingerprint)
-            scan = scan_channels(setup.model, X, cv, setup.seed, setup.compute, lab.folder / "scan" / key[:12])
+            store, log = lab.folder / "scan" / key[:12], partial(_log_channel, lab, setup)
+            scan = scan_channels(setup.model, X, cv, setup.seed, setup.compute, store, log)
             title = f"{name} on one channel"
             caption = "Mean and standard error over folds. The dotted line is chance."
             plots = [Plot(bars_figure(scan, title, lab.marks), caption, wide=True)]
@@ -150,3 +153,10 @@ def _require_frames(inputs: Inputs) -> None:
             f"A frame is {frame:g} s of unbroken EEG, and fewer than two people of {listing(lacking)} have that much. "
             "Use longer recordings, or shorten frames, as in: preprocess.window=10 preprocess.overlap=0.9"
         )
+
+
+def _log_channel(lab: Lab, setup: Experiment, channel: str, found: Evaluation) -> None:
+    model = setup.choice("model")
+    cv = "leave_pair_out" if isinstance(found.cv, LeavePairOut) else "subject_kfold"
+    settings = {"channel": channel, "model": setup.config.get("model", model), "cv": asdict(found.cv)}
+    lab.fits.add_evaluation("scan", f"{channel}: {model}", found, setup.seed, settings, model=model, cv=cv)
