@@ -119,8 +119,12 @@ class RunResult:
         if not (folder / "metrics.json").is_file():
             raise InputError(f"{folder} is not a finished run: it has no metrics.json. Give the folder of one.")
         about = read_stamped(folder / "run.json", FORMAT)
+        try:
+            info = RunInfo(**{item.name: about[item.name] for item in fields(RunInfo) if item.name in about})
+        except TypeError as error:
+            raise InputError(f"{folder / 'run.json'} is damaged ({error}). Train the run again.") from error
         return cls(
-            info=RunInfo(**{item.name: about[item.name] for item in fields(RunInfo) if item.name in about}),
+            info=info,
             config=read_config(folder / "config.yaml"),
             metrics=read_stamped(folder / "metrics.json", FORMAT),
             **{name: read_csv(folder / file, _TEXT) for name, file in _TABLES.items()},

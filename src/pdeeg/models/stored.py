@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from pdeeg import __version__
-from pdeeg.base.classes import class_name, find_class
+from pdeeg.base.classes import class_name, trusted_class
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic, read_stamped, write_json
 from pdeeg.data.preprocess import Cleaning
@@ -49,7 +49,7 @@ class Pipeline:
         path = folder / "pipeline.json"
         about = read_stamped(path, FORMAT)
         try:
-            kind = find_class(about["model"], Classifier)  # type: ignore[type-abstract]
+            kind = trusted_class(about["model"], Classifier)  # type: ignore[type-abstract]
             cleaning, transform = _restored(Cleaning, about["cleaning"]), restore_transform(about["transform"])
             classes, version = tuple(about["classes"]), about["transform"]["version"]
         except (KeyError, TypeError, AttributeError, ValidationError) as error:
@@ -67,7 +67,8 @@ def describe_transform(transform: Transform) -> dict[str, Any]:
 
 
 def restore_transform(about: dict[str, Any]) -> Transform:
-    return _restored(find_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
+    """Build what `describe_transform` described, if its class is one that a stored file may name."""
+    return _restored(trusted_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
 
 
 def _seen(path: Path) -> Seen | None:

@@ -1,19 +1,26 @@
 """scikit-learn estimators on disk through skops, which builds only the types that it is told to trust."""
 
+import json
 import sys
 import zipfile
+from io import BytesIO
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pdeeg.base.classes import PLUGINS, find_class
+from sklearn.base import BaseEstimator
+
+from pdeeg.base.classes import PLUGINS, TRUST, trusted_class, vouches
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import atomic
 
-# Besides what skops trusts by itself: pdeeg's own estimators, and the parts of trees, neighbour searches
-# and calibrations.
-_TRUSTED = (
-    "pdeeg.models.",
+# What a fitted estimator may hold, besides other estimators and what skops trusts by itself.
+_PARTS = {
+    "pdeeg.base.errors.Notice",
+    "pdeeg.models.auto.Member",
+    "pdeeg.models.blend.Blend",
+    "pdeeg.models.classical.trees.Bins",
+    "pdeeg.models.classical.trees.Tree",
     "sklearn.tree._tree.Tree",
     "sklearn.neighbors._kd_tree.KDTree",
     "sklearn.neighbors._ball_tree.BallTree",
@@ -24,8 +31,10 @@ _TRUSTED = (
     "sklearn.calibration._SigmoidCalibration",
     "numpy.dtype",
     "xgboost.core.Booster",
-    "xgboost.sklearn.XGBClassifier",
-)
+}
+_OLDEST_PROTOCOL = 2  # pdeeg never wrote an older one, and skops reads those with other code.
+# A file is refused if it unpacks to more than both of these.
+_MOST_BYTES, _MOST_TIMES = 500_000_000, 200
 _TORCH_ADAPTER = "sklearn.externals.array_api_compat.torch"
 
 
@@ -35,27 +44,53 @@ def write_estimator(path: Path, estimator: object) -> None:
         io.dump(estimator, draft, compression=zipfile.ZIP_DEFLATED)
 
 
-def read_estimator(path: Path) -> Any:
+def read_estimator(path: Path, kind: type = object) -> Any:
+    """Read an instance of ``kind``. Every name in the file is checked before anything is built."""
     io = _skops()
     try:
-        types = io.get_untrusted_types(file=path)
-        if not (unknown := [name for name in types if not _trusted(name)]):
-            return io.load(path, trusted=types)
+        content = path.read_bytes()
+        _check_archive(content)
+        names = io.get_untrusted_types(data=content)
+        if refused := [name for name in names if not _trusted(name)]:
+            raise InputError(
+                f"{path} holds types that pdeeg does not trust: {listing(refused)}. It builds estimators and the "
+                f"classes of this study's plugins, and never functions. If you trust a class, list it in {TRUST}."
+            )
+        estimator = io.loads(content, trusted=names)
     except InputError:
         raise
-    except (OSError, zipfile.BadZipFile, ValueError, LookupError, TypeError) as error:
+    except Exception as error:  # Each class that is rebuilt from damaged values has errors of its own.
         raise InputError(f"{path} is missing or damaged ({error}). Train the model again.") from error
-    raise InputError(
-        f"{path} holds types that pdeeg does not trust: {listing(unknown)}. Open it with skops.io.load, or subclass "
-        "them in the study's plugins/ and train again."
-    )
+    if not isinstance(estimator, kind):
+        raise InputError(f"{path} holds a {type(estimator).__name__}, not a {kind.__name__}. Train the model again.")
+    return estimator
+
+
+def _check_archive(content: bytes) -> None:
+    with zipfile.ZipFile(BytesIO(content)) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        if size > max(_MOST_BYTES, _MOST_TIMES * len(content)):
+            raise ValueError(f"its {len(content):,} bytes would unpack to {size:,}")
+        if json.loads(archive.read("schema.json"))["protocol"] < _OLDEST_PROTOCOL:
+            raise ValueError("its format is older than any that pdeeg wrote")
 
 
 def _trusted(name: str) -> bool:
-    """A class that the study's plugins define is the user's own code. What they merely import is not."""
-    if name.startswith(PLUGINS):
-        return find_class(name, object).__module__.startswith(PLUGINS)
-    return name.startswith(_TRUSTED)
+    """Whether a name is a listed part, a known estimator, or a class that is the user's own.
+
+    A file can call any class that it names, with any arguments. So pdeeg's other classes are refused too.
+    """
+    if name in _PARTS:
+        return True
+    try:
+        found = trusted_class(name, object)
+    except InputError as error:
+        if name.startswith(PLUGINS) and error.__cause__:  # The plugin is missing or broken, as that message says.
+            raise
+        return False
+    if found.__module__.startswith(PLUGINS) or vouches(name):
+        return True
+    return issubclass(found, BaseEstimator)
 
 
 def _skops() -> ModuleType:

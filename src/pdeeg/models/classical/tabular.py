@@ -87,7 +87,7 @@ class Tabular(Classifier):
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        return read_estimator(folder / _FILE)
+        return read_estimator(folder / _FILE, cls)
 
     def _reduced(self, rows: NDArray[np.floating]) -> NDArray[np.float64]:
         return np.asarray(rows if self.reducer_ is None else self.reducer_.transform(rows), dtype=np.float64)
