@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pdeeg.base.address import masked
 from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
 from pdeeg.base.seeds import derive_seed
@@ -65,7 +66,7 @@ class Bench:
             if disk_full(error):  # That says nothing about the settings.
                 raise
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            return Trial(number, settings, "fail", means, time.monotonic() - started, cause[:500])
+            return Trial(number, settings, "fail", means, time.monotonic() - started, masked(cause)[:500])
         return Trial(number, settings, "complete", means, time.monotonic() - started)
 
     def _loss(self, model: Classifier, transform: Transform | None, fold: Fold, number: int) -> float:
