@@ -10,6 +10,15 @@ from dataclasses import dataclass
 
 import psutil
 
+# The command must choose these for itself, as a new user's does.
+_NOT_INHERITED = (
+    "MLFLOW_TRACKING_URI",
+    "OMP_WAIT_POLICY",
+    "GOMP_SPINCOUNT",
+    "KMP_BLOCKTIME",
+    "OPENBLAS_THREAD_TIMEOUT",
+)
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -20,10 +29,12 @@ class Cost:
     megabytes: float
 
 
-def run_pdeeg(home: str, *words: str, one_core: bool = False) -> Cost:
-    """Run a command in the workspace ``home``, on all cores unless ``one_core`` is set."""
+def run_pdeeg(home: str, *words: str, one_core: bool = False, **variables: str) -> Cost:
+    """Run a command in the workspace ``home``, on all cores unless ``one_core`` is set, and with these variables."""
     settings = {name: value for name, value in os.environ.items() if one_core or not name.endswith("_NUM_THREADS")}
-    settings.pop("MLFLOW_TRACKING_URI", None)
+    for name in _NOT_INHERITED:
+        settings.pop(name, None)
+    settings |= variables
     command = [sys.executable, "-m", "pdeeg", *words, *["compute.n_jobs=1"] * one_core]
     started, used, peak = time.monotonic(), _children_seconds(), 0
     with tempfile.TemporaryFile("w+") as log:

@@ -56,7 +56,8 @@ class Parcel:
             if worker.state.nthreads > 1:  # Jobs in one process would draw from each other's random numbers.
                 raise InputError(f"Worker {worker.address} runs several jobs at once. Start it with --nthreads 1.")
             function = self._unpack(worker.address)
-            limit_threads(threads or max(1, CPU_COUNT // crowd.get(worker.ip, 1)))
+            cores = 1 if sys.platform == "darwin" else CPU_COUNT  # For the reason given in pdeeg/__init__.py.
+            limit_threads(threads or max(1, cores // crowd.get(worker.ip, 1)))
             context = copy_context()
             context.run(in_worker.set, True)
             return context.run(function, pickle.loads(item))
