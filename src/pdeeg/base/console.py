@@ -6,9 +6,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, ProgressColumn, Task, TaskID, TaskProgressColumn, TextColumn
+from rich.text import Text
 
 from pdeeg.base.errors import Notice
+from pdeeg.base.pace import Pace
+from pdeeg.base.passwords import masked
 
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
@@ -17,11 +20,11 @@ _showing = ContextVar("showing", default=False)
 
 
 def say(message: str) -> None:
-    console.print(message)
+    console.print(masked(message))
 
 
 def warn(notice: Notice) -> None:
-    console.print(f"Warning [{notice.code}]: {notice.message}", style="yellow")
+    console.print(f"Warning [{notice.code}]: {masked(notice.message)}", style="yellow")
 
 
 class Bar:
@@ -29,8 +32,9 @@ class Bar:
 
     def __init__(self, display: Progress | None = None, title: str = "", total: float = 1) -> None:
         self._display, self._title, self._total = display, title, total
-        self._task = display.add_task(title, total=total, detail="") if display else TaskID(0)
-        self._started = self._last_line = time.monotonic()
+        self._last_line = time.monotonic()
+        self._pace = Pace(total, self._last_line)
+        self._task = display.add_task(title, total=total, detail="", pace=self._pace) if display else TaskID(0)
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         """A bar that is sent to a worker shows nothing there."""
@@ -39,12 +43,23 @@ class Bar:
     def update(self, done: float, detail: str = "") -> None:
         if self._display is None:
             return
-        self._display.update(self._task, completed=done, detail=detail)
         now = time.monotonic()
+        self._pace.note(done, now)
+        self._display.update(self._task, completed=done, detail=detail)
         if not console.is_terminal and done and now - self._last_line > _SECONDS_BETWEEN_LOG_LINES:
             self._last_line = now
-            left = (now - self._started) * (self._total - done) / done
-            say(f"{self._title}: {done / self._total:.0%}, about {duration_text(left)} left. {detail}")
+            left = _time_left(self._pace)
+            say(f"{self._title}: {done / self._total:.0%}{left and ', '}{left}. {detail}")
+
+
+class _TimeLeft(ProgressColumn):
+    def render(self, task: Task) -> Text:
+        return Text(_time_left(task.fields["pace"]), style="progress.remaining")
+
+
+def _time_left(pace: Pace) -> str:
+    seconds = pace.seconds_left(time.monotonic())
+    return "" if seconds is None else f"about {duration_text(seconds)} left"
 
 
 @contextmanager
@@ -57,8 +72,8 @@ def progress(title: str, total: float) -> Iterator[Bar]:
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
-        TimeRemainingColumn(),
-        TextColumn("left  {task.fields[detail]}", markup=False),
+        _TimeLeft(),
+        TextColumn("{task.fields[detail]}", markup=False),
     )
     token = _showing.set(True)
     try:
