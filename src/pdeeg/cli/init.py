@@ -11,13 +11,17 @@ from pdeeg.base.errors import listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, help="a new folder, or one to add to; no file in it is overwritten")
+    parser.add_argument("folder", type=Path, help="a new folder, or one to add to; no file in it is replaced")
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.config.scaffold import create
+    from pdeeg.config.scaffold import TO_COMMIT, create
 
     folder = args.folder.expanduser()
     if kept := create(folder):
         print(f"Kept as they were: {listing(kept)}.")
-    print(f"The study is ready. Next: cd {shlex.quote(str(folder))} && dvc repro")
+    print("The study is ready. Commit it, as dvc exp run needs a commit to start from, and run it:")
+    print(f"  cd {shlex.quote(str(folder))}")
+    print(f"  git add {' '.join(TO_COMMIT)}")
+    print('  git commit -m "Start the study"')
+    print("  dvc repro")

@@ -13,6 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pdeeg.config import pipeline
 
+    if args.stage in ("stamp", "configure"):
+        pipeline.check_recordings()
     if args.stage in ("stamp", "configure", "compare"):
         getattr(pipeline, args.stage)()
     elif args.name is None:

@@ -1,19 +1,21 @@
 """The stages of ``dvc repro``. DVC cannot compose configs, so each stage depends on the one that it resolves to."""
 
+import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from omegaconf import OmegaConf
 
 import pdeeg
 from pdeeg.base.errors import InputError, listing
-from pdeeg.base.files import atomic, digest, file_digest, read_stamped, remove, write_json, write_text
+from pdeeg.base.files import atomic, digest, file_digest, move, read_stamped, remove, write_json, write_text
+from pdeeg.base.yaml_files import yaml_text
 from pdeeg.config.compose import Config, compose, public
 from pdeeg.config.groups import packaged
 from pdeeg.config.overrides import setting
+from pdeeg.config.recordings import check_simulated, check_visible, warn_of_unversioned
 from pdeeg.config.scaffold import CODE_STAMP, CONF_STAMP
 
 PARAMS = Path("params.yaml")
@@ -22,6 +24,13 @@ ROOT = Path("pipeline")
 _STAGES = ("simulate", "transforms", "models")
 _INPUTS = ("data", "preprocess", "transform")
 _BESIDE_MODEL = ("search", "tabular")  # Groups that one model may set for itself
+
+
+def check_recordings() -> None:
+    """Stop before DVC loses recordings. The stages that come first call this."""
+    params = _params()
+    check_simulated(params.get("simulate") or [])
+    check_visible(Path(str((params.get("data") or {}).get("root") or "data")))
 
 
 def stamp() -> None:
@@ -54,14 +63,17 @@ def configure() -> None:
             f"{PARAMS} or conf/; PostgreSQL reads it from PGPASSWORD or ~/.pgpass."
         )
     for name, config in files.items():
-        write_text(ROOT / "configs" / f"{name}.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+        write_text(ROOT / "configs" / f"{name}.yaml", yaml_text(config))
 
 
 def transform(name: str) -> None:
     """Fill the shared cache, and copy this cohort's entries to where DVC versions them."""
     from pdeeg.config.build import inputs
 
-    entries = inputs(compose(base=ROOT / "configs" / "transforms" / f"{name}.yaml")).extraction.entries
+    config = compose(base=ROOT / "configs" / "transforms" / f"{name}.yaml")
+    if root := config["data"].get("root"):
+        warn_of_unversioned(Path(root))  # Not sooner: by now DVC has noted the files that are new.
+    entries = inputs(config).extraction.entries
     with atomic(ROOT / "features" / name, folder=True) as draft:
         for entry in entries:
             entry.export(draft)
@@ -72,9 +84,12 @@ def train(name: str) -> None:
     from pdeeg.config.build import experiment
     from pdeeg.report.terminal import print_summary
     from pdeeg.runs import train as runs
+    from pdeeg.tracking.copies import tag_run
 
     settings = [setting("out", str(ROOT / "runs" / name)), setting("overwrite", True)]
     done = runs.train(experiment(compose(settings, ROOT / "configs" / "models" / f"{name}.yaml")))
+    if done.result.info.mlflow_run_id and (dvc_experiment := os.environ.get("DVC_EXP_NAME")):
+        tag_run(done.result.info.mlflow_run_id, {"dvc_experiment": dvc_experiment})
     print_summary(done.result, done.folder)
     _export(name)
 
@@ -101,7 +116,7 @@ def _export(name: str) -> None:
     wanted = {"subject": ("auc", "balanced_accuracy", "sensitivity", "specificity"), "window": ("auc",)}
     remove(results)
     shutil.copytree(run / "plots", results / "figures")
-    (results / "figures" / "roc.csv").rename(results / "roc.csv")
+    move(results / "figures" / "roc.csv", results / "roc.csv")
     write_json(
         results / "metrics.json", {level: {key: scores[level][key] for key in keys} for level, keys in wanted.items()}
     )

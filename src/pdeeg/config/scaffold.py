@@ -8,9 +8,11 @@ from pathlib import Path
 import yaml
 
 from pdeeg.base.console import say
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import write_text
+from pdeeg.base.yaml_files import yaml_text
 from pdeeg.config.groups import packaged
+from pdeeg.config.ignores import mend
 
 # What `pdeeg pipeline stamp` writes, for stages to depend on in place of pdeeg's files.
 CODE_STAMP = "pipeline/installed/code.txt"
@@ -27,10 +29,10 @@ _FILES = {
     ".dvc/config": "dvc-config",
     ".dvc/.gitignore": "dvc-gitignore",
 }
-_IF_KEPT = {
-    ".gitignore": "Check that .gitignore keeps /data/, /cache/, /runs/ and /mlflow.db out of git.",
-    ".dvc/config": "To turn DVC's telemetry off, run: dvc config core.analytics false",
-}
+# What a study's first commit needs. Not --all: a kept .gitignore may let recordings through.
+TO_COMMIT = (".dvc", ".dvcignore", ".gitignore", "conf", "dvc.*", "params.yaml", "plugins")
+_PRIVATE = ("data/cohort/a.edf", "datasets/a", "cache/a", "runs/a", "pipeline/a", "mlartifacts/a", "mlflow.db")
+_POINTER = "data/cohort.dvc"
 _RUN_PLUGINS = ("transform", "train")
 
 
@@ -45,11 +47,26 @@ def create(folder: Path) -> list[str]:
     for name, text in files.items():
         if name not in kept:
             write_text(folder / name, text)
-        elif name in _IF_KEPT and not ((folder / name).is_file() and (folder / name).read_bytes() == text.encode()):
-            say(_IF_KEPT[name])
+    mend(folder)
+    _check_ignored(folder)
+    if not ((config := folder / ".dvc" / "config").is_file() and b"analytics = false" in config.read_bytes().lower()):
+        say("To turn DVC's telemetry off, run: dvc config core.analytics false")
     if (home := os.environ.get("PDEEG_HOME")) and Path(home).expanduser().resolve() != folder.resolve():
         say(f"PDEEG_HOME is {home}. Unset it, or pdeeg will look there for this study's conf/ and plugins/.")
     return kept
+
+
+def _check_ignored(folder: Path) -> None:
+    """Say what is wrong with the rules that git has there: a kept ``.gitignore``, or the user's global ones."""
+    if not shutil.which("git"):
+        return
+    asked = ["git", "check-ignore", "--no-index", *_PRIVATE, _POINTER]
+    ignored = subprocess.run(asked, cwd=folder, capture_output=True, text=True, check=False).stdout.split()
+    lines = "the lines /data/?* and !/data/*.dvc"
+    if exposed := [path.partition("/")[0] for path in _PRIVATE if path not in ignored]:
+        say(f"Before you commit, make .gitignore keep these out of git: {listing(exposed)}. For data, use {lines}.")
+    if _POINTER in ignored:
+        say(f"git ignores data/*.dvc, so DVC cannot version a cohort. In .gitignore, ignore data only by {lines}.")
 
 
 def _stages() -> str:
@@ -70,7 +87,7 @@ def _stages() -> str:
         "always_changed": True,
         "outs": [CODE_STAMP, CONF_STAMP],
     }
-    return "# Settings are in params.yaml.\n" + yaml.safe_dump({"stages": {"stamp": stamp, **stages}}, sort_keys=False)
+    return "# Settings are in params.yaml.\n" + yaml_text({"stages": {"stamp": stamp, **stages}})
 
 
 def _init_git(folder: Path) -> None:

@@ -7,19 +7,19 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from pdeeg.base.workspace import workspace
+from pdeeg.base.workspace import lasting, project
 
 
 def provenance() -> dict[str, Any]:
     """Return the fields of `RunInfo` that describe this process. The commit is the workspace's, else pdeeg's own."""
     source = Path(__file__).parents[3]
-    places = [workspace(), Path.cwd(), *([source] if (source / "train.py").is_file() else [])]
+    places = [project(), Path.cwd(), *([source] if (source / "train.py").is_file() else [])]
     place, commit = next(((p, found) for p in places if (found := _git(p, "rev-parse", "HEAD"))), (source, ""))
     return {
         "commit": commit,
         "dirty": bool(commit and _git(place, "status", "--porcelain", "--untracked-files=no")),
         "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
-        "directory": str(Path.cwd()),
+        "directory": str(lasting(Path.cwd())),
         "started": datetime.now().astimezone().isoformat(timespec="seconds"),
     }
 

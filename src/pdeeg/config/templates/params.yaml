@@ -3,7 +3,8 @@
 seed: 0
 size: compact
 
-# A simulated cohort. For your own, put it in data/my-cohort, set `simulate: []`, and write:
+# A simulated cohort. For your own, copy it to data/my-cohort, run `dvc add data/my-cohort`, set `simulate: []`,
+# and write:
 #   data: {use: bids, root: data/my-cohort, label: Group, classes: [HC, PD]}
 data:
   use: demo
