@@ -18,7 +18,7 @@ def run(args: argparse.Namespace) -> None:
     from pdeeg.base.console import say
     from pdeeg.base.workspace import workspace
     from pdeeg.runs.find import find_run
-    from pdeeg.runs.log import log_run
+    from pdeeg.runs.log import log_later, log_run
     from pdeeg.studies.conduct import log_study
     from pdeeg.tracking.store import open_store
 
@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> None:
         places = (Path(name).expanduser().absolute(), workspace() / "runs" / name)
         study = next((place for place in places if (place / "study.json").is_file()), None)
         try:
-            run_id = log_study(study) if study else log_run(find_run(name).folder)
+            run_id = log_later(study, log_study) if study else log_later(find_run(name).folder, log_run)
         except InputError as error:
             if len(args.runs) == 1:
                 raise

@@ -1,6 +1,7 @@
 """Choosing a run's folder, and holding it while the run lasts."""
 
 import itertools
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -11,7 +12,9 @@ from filelock import FileLock, Timeout
 
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import clear_drafts, remove
-from pdeeg.base.workspace import workspace
+from pdeeg.base.presence import discard
+from pdeeg.base.workspace import lasting, workspace
+from pdeeg.runs.versioned import is_stage_output
 
 # Folders in a run's work. With either, all is computed, and what is left is to move it into place and log it.
 WRITTEN, READY = "written", "ready"
@@ -22,17 +25,24 @@ _OWN_NAMES = ("config.yaml", "metrics.json", "predictions.csv", "report.html", "
 
 @dataclass(frozen=True)
 class RunFolder:
-    """Results go to ``path`` only at the end, so a run that fails leaves an earlier one there whole."""
+    """Results go to ``path`` only at the end, so a run that fails leaves an earlier one there whole.
+
+    Until then the work lies in ``path`` too, or in ``shelter`` if DVC deletes ``path`` before each attempt.
+    """
 
     path: Path
     key: str
+    shelter: Path | None = None
+
+    @property
+    def unfinished(self) -> Path:
+        return (self.shelter or self.path) / _WORK
 
     def work(self, identity: str) -> Path:
         """Return the folder for unfinished work. What was begun on other data or settings is dropped."""
-        root = self.path / _WORK
-        mine = root / f"{self.key}-{identity}"
+        mine = self.unfinished / f"{self.key}-{identity}"
         mine.mkdir(exist_ok=True)
-        for other in root.glob("*-*"):
+        for other in self.unfinished.glob("*-*"):
             if other != mine:
                 remove(other)
         clear_drafts(mine, "**/.*")
@@ -40,7 +50,7 @@ class RunFolder:
 
     def begun(self) -> list[Path]:
         """Return the work folders of a run with these settings that has not ended."""
-        return sorted((self.path / _WORK).glob(f"{self.key}-*"))
+        return sorted(self.unfinished.glob(f"{self.key}-*"))
 
     def computed(self) -> Path | None:
         """Return the work folder of a run that was stopped with its results written, but not yet logged."""
@@ -50,16 +60,22 @@ class RunFolder:
 @contextmanager
 def claim(out: str | None, name: str, key: str, overwrite: bool) -> Iterator[RunFolder]:
     """Lock ``out``; or the folder of an interrupted run with this ``key``; or a new ``runs/<date>-<name>``."""
-    path, lock = _given(Path(out).expanduser().absolute(), key, overwrite) if out else _default(name, key)
+    given = Path(out).expanduser().absolute() if out else None
+    if given and overwrite and is_stage_output(given):
+        held, lock = _shelter(given, key)
+        folder = RunFolder(given, key, held)
+    else:
+        held, lock = _given(given, key, overwrite) if given else _default(name, key)
+        folder = RunFolder(held, key)
     try:
-        (path / _WORK / f"{key}-begun").mkdir(exist_ok=True)  # Found again even if killed during the features.
-        clear_drafts(path)
-        yield RunFolder(path, key)
+        (folder.unfinished / f"{key}-begun").mkdir(exist_ok=True)  # Found again even if killed during the features.
+        clear_drafts(folder.path)
+        yield folder
     except BaseException:
-        computed = RunFolder(path, key).computed()
-        _leave(path, lock, keep=bool(computed) or any(file.is_file() for file in (path / _WORK).glob("*-*/**/*")))
+        has_work = folder.computed() or any(file.is_file() for file in folder.unfinished.glob("*-*/**/*"))
+        _leave(held, lock, keep=bool(has_work))
         raise
-    _leave(path, lock, keep=False)
+    _leave(held, lock, keep=False)
 
 
 def _leave(path: Path, lock: FileLock, *, keep: bool) -> None:
@@ -69,8 +85,8 @@ def _leave(path: Path, lock: FileLock, *, keep: bool) -> None:
             for work in (path / _WORK).glob("*-*"):
                 remove(work)
         if not any((path / _WORK).glob("*-*")):
+            discard(lock)
             with suppress(OSError):
-                (path / _WORK / "lock").unlink(missing_ok=True)
                 (path / _WORK).rmdir()
                 path.rmdir()
     finally:
@@ -110,6 +126,24 @@ def _given(path: Path, key: str, overwrite: bool) -> tuple[Path, FileLock]:
         _leave(path, lock, keep=True)
         raise InputError(f"{path} holds a finished run. Choose another out=, or add overwrite=true to replace it.")
     return path, lock
+
+
+def _shelter(output: Path, key: str) -> tuple[Path, FileLock]:
+    """Lock a place in the cache for a stage's work. Queued experiments may run one stage side by side."""
+    shelters = workspace() / "cache" / ".stages" / output.name
+    is_temporary = lasting(output) != output
+    earlier = sorted(shelters.glob(f"{key}-*"))
+    if not is_temporary:  # As in any run's folder, what was begun with other settings is dropped.
+        for other in shelters.glob("*-*"):
+            if other not in earlier and (lock := _lock(other)):
+                _leave(other, lock, keep=False)
+    for path in earlier:
+        if lock := _lock(path):
+            return path, lock
+    while True:
+        path = shelters / f"{key}-{uuid.uuid4().hex[:8]}"
+        if lock := _lock(path):
+            return path, lock
 
 
 def _default(name: str, key: str) -> tuple[Path, FileLock]:

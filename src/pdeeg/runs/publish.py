@@ -1,8 +1,9 @@
 """Moving results from a run's work folder into place, in steps that can each be cut short and done again."""
 
+import shutil
 from pathlib import Path
 
-from pdeeg.base.files import atomic, remove
+from pdeeg.base.files import atomic, move, remove
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.search.model import STUDY
 from pdeeg.report.run import write_report
@@ -22,12 +23,23 @@ def publish(work: Path, folder: Path) -> None:
     """Put what `write_results` wrote, and the models, in the place of an earlier run's."""
     if (work / WRITTEN).is_dir():
         for study in work.glob(f"*{STUDY}*"):
-            study.replace(work / "folds" / study.name)
+            move(study, work / "folds" / study.name)
         for name in ("model", "folds"):
             if (work / name).exists():
-                (work / name).rename(work / WRITTEN / name)
+                move(work / name, work / WRITTEN / name)
         for name in (_MARK, "explanation.html", "model", "folds", "plots"):
             remove(folder / name)
-        (work / WRITTEN).rename(work / READY)
+        move(work / WRITTEN, work / READY)
     for path in sorted((work / READY).iterdir(), key=lambda path: path.name == _MARK):
-        path.replace(folder / path.name)
+        if work.is_relative_to(folder):
+            move(path, folder / path.name)
+        else:  # A stage's work keeps its results until they are logged, as DVC deletes the folder to try again.
+            _copy(path, folder / path.name)
+
+
+def _copy(source: Path, target: Path) -> None:
+    with atomic(target, folder=source.is_dir()) as draft:
+        if source.is_dir():
+            shutil.copytree(source, draft, dirs_exist_ok=True)
+        else:
+            shutil.copyfile(source, draft)
