@@ -83,3 +83,17 @@ def test_the_sleep_study_searches_the_grid_of_its_paper():
         built = lab.experiment({"model": model}).model
         assert list(built.space) == ["model.epochs", "model.optimizer", "model.lr", "model.batch_size"]
         assert all(current(built.model, None)[key] in values for key, values in built.space.items())
+
+
+def test_the_members_of_auto_are_searched_one_by_one():
+    own = "search.space.model.members.absolute.transform.relative=[true]"
+    built = search("model=auto", "model.members.forest=null", "model.members.linear.estimator.C=2", own)
+    assert {key.split(".")[2] for key in built.space if "members" in key} == set(built.model.members) - {
+        "forest",
+        "linear",
+    }
+    changes = {"model.members.absolute.estimator.C": 5.0, "model.members.absolute.transform.relative": True}
+    model, transform = apply(changes, built.model, built.transform)
+    assert (model.members["absolute"].estimator.C, model.members["absolute"].transform.relative) == (5.0, True)
+    assert (model.members["linear"].estimator.C, built.model.members["absolute"].estimator.C) == (2, 0.01)
+    assert transform is None

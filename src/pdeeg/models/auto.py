@@ -2,12 +2,13 @@
 
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pydantic import Field, ValidationError
+from pydantic import Field, TypeAdapter, ValidationError
+from sklearn.base import clone
 
 from pdeeg.base.bounds import Count, NonNegative
 from pdeeg.base.errors import InputError
@@ -35,6 +36,23 @@ class Member:
     transform: Transform | None = None
     reducer: Any = None
     items_per_person: Count | None = None
+
+    def settings(self) -> dict[str, Any]:
+        """Return every single setting by scikit-learn's kind of name, such as ``estimator__C``."""
+        fitted = {"estimator": self.estimator, "reducer": self.reducer}
+        parts = {name: part.get_params() for name, part in fitted.items() if hasattr(part, "get_params")}
+        parts["transform"] = asdict(self.transform) if self.transform else {}
+        found = {f"{name}__{key}": value for name, part in parts.items() for key, value in part.items()}
+        return found | {"items_per_person": self.items_per_person}
+
+    def changed(self, key: str, value: Any) -> Self:
+        """Return a copy with one of its `settings` changed."""
+        name, _, inner = key.partition("__")
+        if name == "transform" and self.transform:
+            value = TypeAdapter(type(self.transform)).validate_python(asdict(self.transform) | {inner: value})
+        elif inner:
+            value = clone(getattr(self, name)).set_params(**{inner: value})
+        return replace(self, **{name: value})
 
     def view(self, X: Features) -> Features:
         return X if self.transform is None else under(X, self.transform)
@@ -71,6 +89,22 @@ class Auto(Classifier):
     n_splits: Annotated[int, Field(ge=2)] = 5
     sharpness: NonNegative = 0.1
     items_per_person: Count | None = 64
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """With ``deep``, add the members' settings, as in ``members__linear__estimator__C``."""
+        inner = self._inner() if deep else {}
+        return super().get_params(deep) | {full: value for full, (_, _, value) in inner.items()}
+
+    def set_params(self, **params: Any) -> Self:
+        super().set_params(**{full: value for full, value in params.items() if not full.startswith("members__")})
+        inner, members = self._inner(), dict(self.members)
+        for full in (full for full in params if full.startswith("members__")):
+            if full not in inner:
+                raise ValueError(f"Auto has no parameter {full!r}.")
+            name, key, _ = inner[full]
+            members[name] = cast(Member, members[name]).changed(key, params[full])
+        self.members = members
+        return self
 
     def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
         rng = np.random.default_rng(derive_seed(self.random_state, "auto"))
@@ -146,6 +180,11 @@ class Auto(Classifier):
             raise InputError(f"{folder / _FILE} is damaged. Train the model again.") from error
         self.classes_, self.seen_ = first.classes_, first.seen_
         return self
+
+    def _inner(self) -> dict[str, tuple[str, str, Any]]:
+        """Map each setting of a member to that member's name, its own name there, and its value."""
+        found = {name: member.settings() for name, member in self.members.items() if member}
+        return {f"members__{name}__{key}": (name, key, value) for name in found for key, value in found[name].items()}
 
     def _held_out(self, member: Member, X: Features, view: Features, tests: list[NDArray[np.bool_]]) -> Floats:
         found = np.full((len(X), len(X.classes)), 1 / len(X.classes))

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 from sklearn.base import clone
 
 from pdeeg.base.bounds import Several
 from pdeeg.models.base import Classifier
 from pdeeg.models.classical.tabular import Tabular
-from pdeeg.models.stored import describe_transform, restore_transform
 from pdeeg.transforms.base import Transform
 
 Settings = dict[str, Any]  # By the names of the command line: model.C, transform.relative
@@ -61,7 +61,7 @@ def apply(settings: Settings, model: Classifier, transform: Transform | None) ->
     model = clone(model).set_params(**{names[key]: value for key, value in settings.items() if key in names})
     if not changes or transform is None:
         return model, None
-    other = restore_transform(describe_transform(transform) | {"settings": asdict(transform) | changes})
+    other = TypeAdapter(type(transform)).validate_python(asdict(transform) | changes)
     return model, None if other == transform else other
 
 
