@@ -2,17 +2,30 @@
 
 import ast
 import importlib
+import os
+import re
+import sys
 from collections.abc import Iterator
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import TypeVar
 
 from pdeeg.base.errors import InputError
-from pdeeg.base.workspace import workspace
+from pdeeg.base.workspace import project
 
 Base = TypeVar("Base")
 
 PLUGINS = "pdeeg.plugins."
+TRUST = "PDEEG_TRUST"
+
+# scikit-learn's packages of classifiers and transformers. The others read files, download, or set any parameter.
+_SKLEARN = re.compile(
+    r"sklearn\.(calibration|cluster|compose|covariance|cross_decomposition|decomposition|discriminant_analysis|dummy"
+    r"|ensemble|feature_selection|gaussian_process|impute|isotonic|kernel_approximation|linear_model|manifold|mixture"
+    r"|multiclass|naive_bayes|neighbors|neural_network|pipeline|preprocessing|random_projection|svm|tree)\."
+)
+_XGBOOST = re.compile(r"xgboost\.(sklearn\.)?XGB(RF)?Classifier$")
+_TARGET = re.compile(r"""_target_["']?\s*:\s*["']?([\w.]+)""")
 
 
 def class_name(instance: object) -> str:
@@ -20,7 +33,7 @@ def class_name(instance: object) -> str:
 
 
 def find_class(name: str, base: type[Base]) -> type[Base]:
-    """Import a subclass of ``base``."""
+    """Import a subclass of ``base`` that the user names. For a name from a stored file, use `trusted_class`."""
     module, _, attribute = name.rpartition(".")
     try:
         found = getattr(importlib.import_module(module), attribute)
@@ -33,8 +46,63 @@ def find_class(name: str, base: type[Base]) -> type[Base]:
     return found
 
 
+def trusted_class(name: object, base: type[Base]) -> type[Base]:
+    """Import a subclass of ``base`` that a stored file names. Someone else may have written that file.
+
+    It must be a class that pdeeg or the study's plugins define, an estimator of scikit-learn or XGBoost, or one that
+    the user `vouches` for or has imported. No other package is imported.
+    """
+    if not isinstance(name, str) or not all(part.isidentifier() for part in name.split(".")):
+        raise InputError(f"{name!r} is not the name of a class. Mend it, or train again.")
+    if name.startswith(PLUGINS) and inside_a_run():
+        raise InputError(
+            f"{name} would come from {plugin_folder()}, which is part of a run. Work from your own study's folder, or "
+            "read that code and then set PDEEG_HOME to the folder that holds plugins/."
+        )
+    if vouches(name) or _is_loaded(name, base):
+        return find_class(name, base)
+    script = any(part.startswith("__") or part in ("tests", "conftest") for part in name.split("."))
+    if not script and (name.startswith("pdeeg.") or _SKLEARN.match(name) or _XGBOOST.match(name)):
+        found = find_class(name, base)
+        if _is_known(found):  # A module also offers whatever it has imported.
+            return found
+    raise InputError(
+        f"{name} is refused: a stored file may name only pdeeg's classes, this study's plugins and known estimators. "
+        f"If you trust that class, name it in this study's conf/, or set {TRUST}={name}"
+    )
+
+
+def vouches(name: str) -> bool:
+    """Whether a class is a ``_target_`` in the study's ``conf``, or it or its package is listed in $PDEEG_TRUST."""
+    if any(f"{name}.".startswith(f"{entry}.") for entry in os.environ.get(TRUST, "").replace(",", " ").split()):
+        return True
+    if name.startswith("pdeeg.") or inside_a_run():
+        return False
+    texts = (path.read_text(encoding="utf-8", errors="replace") for path in (project() / "conf").rglob("*.yaml"))
+    return any(name in _TARGET.findall(re.sub(r"(?m)(^|\s)#.*", "", text)) for text in texts)
+
+
+def _is_loaded(name: str, base: type) -> bool:
+    """Whether the running program has itself defined or imported this subclass of one of pdeeg's bases."""
+    module, _, attribute = name.rpartition(".")
+    found = getattr(sys.modules.get(module), "__dict__", {}).get(attribute)
+    return base.__module__.startswith("pdeeg.") and isinstance(found, type) and issubclass(found, base)
+
+
+def _is_known(kind: type) -> bool:
+    name = f"{kind.__module__}.{kind.__name__}"
+    is_estimator = hasattr(kind, "get_params") and (_SKLEARN.match(name) or _XGBOOST.match(name))
+    return bool(name.startswith("pdeeg.") or is_estimator)
+
+
+def inside_a_run() -> bool:
+    """Whether the workspace is a run's or a model's folder, only because the command was started in it."""
+    marks = ("run.json", "study.json", "pipeline.json", "MLmodel")
+    return not os.environ.get("PDEEG_HOME") and any((project() / mark).exists() for mark in marks)
+
+
 def plugin_folder() -> Path:
-    return workspace() / "plugins"
+    return project() / "plugins"
 
 
 def plugin_code(module: str) -> dict[str, str]:

@@ -14,10 +14,14 @@ from contextlib import contextmanager
 from types import ModuleType
 
 from pdeeg import __version__
+from pdeeg.base.address import masked
 from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
+from pdeeg.cli import completion
+from pdeeg.cli.options import Parser
+from pdeeg.config.ignores import protect_recordings
 
-_MODULES = {module.name for module in pkgutil.iter_modules(__path__)} - {"options"}
+_MODULES = {module.name for module in pkgutil.iter_modules(__path__)} - {"completion", "options"}
 COMMANDS = sorted(_MODULES, key=lambda name: (name != "train", name))
 
 
@@ -25,22 +29,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. ``PDEEG_TRACEBACK=1`` shows where an error arose."""
     _spare_the_collector()
     words = list(sys.argv[1:] if argv is None else argv)
-    name = _overview().parse_args(words[:1] or ["--help"]).command
-    command = _module(name)
-    layout = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser(f"pdeeg {name}", description=command.__doc__, formatter_class=layout)
-    command.add_arguments(parser)
     try:
+        if set(words) & set(completion.FLAGS):
+            print(completion.answer(words, COMMANDS, _parser), end="")
+            return 0
+        name = _overview().parse_args(words[:1] or ["--help"]).command
+        args = _parser(name).read(words[1:])
         with _sigterm_as_ctrl_c():
-            command.run(parser.parse_intermixed_args(words[1:]))
+            protect_recordings()
+            _module(name).run(args)
     except KeyboardInterrupt:
         print("Stopped. The same command carries on from here.", file=sys.stderr)
         return 130
     except Exception as error:
         full = disk_full(error)
-        if os.environ.get("PDEEG_TRACEBACK") or not (full or isinstance(error, InputError | OSError)):
+        wanted = os.environ.get("PDEEG_TRACEBACK") or os.environ.get("HYDRA_FULL_ERROR") == "1"
+        if wanted or not (full or isinstance(error, InputError | OSError)):
             raise
-        print(f"Error: {full or error}", file=sys.stderr)
+        print(masked(f"Error: {full or error}"), file=sys.stderr)
         return 1
     return 0
 
@@ -68,9 +74,16 @@ def _module(name: str) -> ModuleType:
     return importlib.import_module(f"pdeeg.cli.{name}")
 
 
+def _parser(name: str) -> Parser:
+    command = _module(name)
+    parser = Parser(f"pdeeg {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    command.add_arguments(parser)
+    return parser
+
+
 def _overview() -> argparse.ArgumentParser:
     about = "EEG markers of Parkinson's disease, scored on people the model has never seen. For research only."
-    parser = argparse.ArgumentParser("pdeeg", description=about)
+    parser = Parser("pdeeg", description=about, epilog='Tab completion in bash: eval "$(pdeeg -sc install=bash)"')
     parser.add_argument("--version", action="version", version=f"pdeeg {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in COMMANDS:

@@ -7,20 +7,19 @@ pdeeg audit --from runs/my-run/config.yaml
 
 import argparse
 
-from pdeeg.cli.options import add_settings
+from pdeeg.cli.options import add_cfg, add_settings, print_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
-    parser.add_argument("--cfg", action="store_true", help="print all settings and stop")
+    add_cfg(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from pdeeg.config.audit import audit, settings
-    from pdeeg.config.compose import as_yaml
 
     if args.cfg:
-        print(as_yaml(settings(args.settings, args.base)), end="")
+        print_settings(args, settings(args.settings, args.base))
         return
 
     from pdeeg.base.files import read_stamped

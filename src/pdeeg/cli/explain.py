@@ -5,7 +5,6 @@ pdeeg explain RUN data.root=where/the/cohort/is/now
 """
 
 import argparse
-from contextlib import chdir
 from pathlib import Path
 
 
@@ -20,11 +19,11 @@ def run(args: argparse.Namespace) -> None:
     from pdeeg.config.compose import compose
     from pdeeg.runs.explain import explain
     from pdeeg.runs.find import find_run
+    from pdeeg.runs.versioned import page_for
 
     found = find_run(args.run)
-    out = (args.out or found.folder / "explanation.html").absolute()
-    # The run's relative paths count from where it was started.
-    started = Path(found.result.info.directory)
-    with chdir(started if started.is_dir() and not args.settings else "."):
-        page = explain(experiment(compose(args.settings, found.folder / "config.yaml")), found)
+    out = (args.out or page_for(found.folder, "explanation.html")).absolute()
+    # Never change to the folder that a run names: its plugins and modules would then count as the user's own.
+    config = compose(args.settings, found.folder / "config.yaml", started=str(found.result.info.directory))
+    page = explain(experiment(config), found)
     print(f"Explanation: {page.write(out)}")

@@ -19,8 +19,9 @@ def run(args: argparse.Namespace) -> None:
     from pdeeg.config.compose import compose
     from pdeeg.data.simulate.folder import SimulatedDataset
 
-    dataset = build(compose(args.settings, args.base)["data"], "data")
+    dataset = build(compose(args.settings, args.base).get("data"), "data")
     if not isinstance(dataset, SimulatedDataset):
-        raise InputError(f"{dataset.name} is not a simulated cohort. Use one that is, such as data=demo.")
+        name = getattr(dataset, "name", "data")
+        raise InputError(f"{name} is not a simulated cohort. Use one that is, such as data=demo.")
     dataset.root = args.folder
     print(f"Simulated cohort: {dataset.write()}")

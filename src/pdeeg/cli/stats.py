@@ -7,20 +7,19 @@ pdeeg stats data=bids data.root=my-study data.label=condition 'data.classes=[eye
 
 import argparse
 
-from pdeeg.cli.options import add_settings
+from pdeeg.cli.options import add_cfg, add_settings, print_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, base=False)
-    parser.add_argument("--cfg", action="store_true", help="print all settings and stop")
+    add_cfg(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.config.compose import as_yaml
     from pdeeg.config.stats import settings, stats
 
     if args.cfg:
-        print(as_yaml(settings(args.settings)), end="")
+        print_settings(args, settings(args.settings))
         return
 
     from pdeeg.studies.conduct import conduct

@@ -7,22 +7,22 @@ pdeeg study sleep_mci size=paper --cost
 
 import argparse
 
-from pdeeg.cli.options import add_settings
+from pdeeg.cli.options import add_cfg, add_settings, print_settings
 from pdeeg.config.groups import groups
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", choices=groups().get("study", []))
     add_settings(parser, base=False)
-    parser.add_argument("--cfg", action="store_true", help="print all settings and stop")
+    add_cfg(parser)
     parser.add_argument("--cost", action="store_true", help="check the cohort, estimate time and disk, and stop")
 
 
 def run(args: argparse.Namespace) -> None:
     if args.cfg:
-        from pdeeg.config.compose import as_yaml, compose
+        from pdeeg.config.compose import compose
 
-        print(as_yaml(compose([f"study={args.name}", *args.settings])), end="")
+        print_settings(args, compose([f"study={args.name}", *args.settings]))
         return
 
     from pdeeg.config.study import study

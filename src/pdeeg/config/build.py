@@ -42,12 +42,14 @@ def inputs(config: Config) -> Inputs:
 
 def model(config: Config) -> Classifier:
     """Build the model. A plain scikit-learn classifier is wrapped in `Tabular`."""
-    built = build(config.get("model"), "model")
+    if not isinstance(config.get("model"), Mapping) or "_target_" not in config["model"]:
+        raise InputError("The config names no model. Choose one, as in model=logistic.")
+    built = build(config["model"], "model")
     if isinstance(built, Classifier):
         return built
     if not hasattr(built, "predict_proba"):
         raise InputError(f"model is a {type(built).__name__}, which gives no probabilities. Choose one that does.")
-    return construct(Tabular, config.get("tabular", {}), "tabular.", estimator=built)
+    return construct(Tabular, config.get("tabular") or {}, "tabular.", estimator=built)
 
 
 def build(value: Any, key: str) -> Any:
@@ -59,11 +61,13 @@ def build(value: Any, key: str) -> Any:
     if "_target_" not in value:
         return {name: build(item, f"{key}.{name}") for name, item in value.items()}
     settings = {name: item for name, item in value.items() if name != "_target_"}
-    return construct(find_class(value["_target_"], object), settings, f"{key}.")
+    return construct(find_class(str(value["_target_"]), object), settings, f"{key}.")
 
 
 def construct(kind: type[Built], settings: Mapping[str, Any], prefix: str, **ready: Any) -> Built:
     """Call a class with checked ``settings``, and with ``ready`` as they are."""
+    if not isinstance(settings, Mapping):
+        raise InputError(f"{prefix.rstrip('.')}={settings} is not a setting. Name one, as in {prefix}KEY=VALUE.")
     if names := _parameters(kind):
         _check_names(settings, [name for name in names if name not in ready], prefix)
     values = {name: build(value, f"{prefix}{name}") for name, value in settings.items()}
@@ -109,7 +113,7 @@ def _space(given: Any, key: str, known: Collection[str]) -> Space:
     _check_names({key: given}, known, "search.space.")
     if isinstance(given, list) and given:
         return {key: given}
-    if key.startswith("transform."):
+    if "transform" in key.split(".")[:-1]:
         raise InputError(f"{name} must be a list such as [1,2], since each value has its features computed.")
     if not isinstance(given, Mapping):
         raise InputError(f"{name} must be a list such as [1,2], or a range such as {{low:0.1,high:10.0,log:true}}.")
@@ -130,14 +134,17 @@ def _try(config: Config, key: str, value: Any) -> None:
 
 def _parameters(kind: type) -> list[str]:
     """Name a class's parameters; none if it takes any keyword."""
-    parameters = inspect.signature(kind).parameters
+    try:
+        parameters = inspect.signature(kind).parameters
+    except ValueError:  # A class written in C may not tell.
+        return []
     return [] if any(item.kind is item.VAR_KEYWORD for item in parameters.values()) else list(parameters)
 
 
 def _check_names(settings: Mapping[str, Any], known: Collection[str], prefix: str) -> None:
     for name in settings:
         if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
+            close = difflib.get_close_matches(str(name), known, n=1)
             guess = f" Did you mean {prefix}{close[0]}?" if close else ""
             offered = sorted(set(known) - {"random_state", "config", "choices"})
             raise InputError(

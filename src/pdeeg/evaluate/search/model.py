@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from pdeeg import __version__
 from pdeeg.base.bounds import Count, Several
-from pdeeg.base.classes import class_name, find_class
+from pdeeg.base.classes import class_name, trusted_class
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest, plain, read_stamped, write_json
 from pdeeg.base.parallel import Compute
@@ -118,12 +118,16 @@ class Search(Classifier):
         """Read the model that was chosen. The space and the storage are not kept with it."""
         about = read_stamped(folder / FILE, FORMAT)
         try:
-            kind = find_class(about["model"], Classifier)  # type: ignore[type-abstract]
+            kind = trusted_class(about["model"], Classifier)  # type: ignore[type-abstract]
             transform = about["transform"] and restore_transform(about["transform"])
             stale = transform and transform.version != about["transform"]["version"]
             details, classes = {"search": about["search"]}, np.arange(about["n_classes"])
+        except InputError:
+            raise
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"{folder / FILE} is damaged ({error}). Train the model again.") from error
+        if issubclass(kind, Search):
+            raise InputError(f"{folder / FILE} is damaged (the search names itself). Train the model again.")
         if stale:
             raise InputError(f"{folder} was trained on another version of its transform. Train the model again.")
         loaded = cls(model=kind.load(folder), space={})
@@ -196,7 +200,9 @@ class Search(Classifier):
         content = hashlib.sha256(X.table.to_csv().encode())
         for values in X.batches():
             content.update(values.tobytes())
-        settings = sorted(self.model.get_params().items()), self.transform, self.space, self._prunes
+        # The members of `auto` are there whole, so their single settings add nothing.
+        own = [item for item in sorted(self.model.get_params().items()) if not item[0].startswith("members__")]
+        settings = own, self.transform, self.space, self._prunes
         course = self.sampler, self.folds, self.batch, self.random_state
         model = class_name(self.model), repr(settings), model_code(self.model)
         return f"pdeeg-{digest(__version__, content.hexdigest(), model, course)}"
