@@ -42,6 +42,12 @@ def own_workspace(tmp_path_factory, monkeypatch):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(monkeypatch):
+    """Commands that tests start as processes still flush."""
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+
+
 @pytest.fixture
 def home(own_workspace, template_home):
     """A new workspace that is ready to track runs."""
