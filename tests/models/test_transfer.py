@@ -16,6 +16,7 @@ from pdeeg.base.errors import InputError
 from pdeeg.explain.connections import contributions
 from pdeeg.models.networks import backbones
 from pdeeg.models.networks.backbones import Encoder, starting_weights
+from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
 from pdeeg.models.networks.transfer import FineTuned, Frozen
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
@@ -136,6 +137,15 @@ def test_frozen_folds_share_one_backbone_on_disk(tmp_path):
         (tmp_path / str(seed)).mkdir()
         Frozen(**SMALL, random_state=seed).fit(X, X.y).save(tmp_path / str(seed))
     assert (tmp_path / "0/backbone.safetensors").samefile(tmp_path / "1/backbone.safetensors")
+
+
+def test_a_backbone_that_names_a_path_for_its_digest_is_refused(tmp_path):
+    X = planted(8, 0)
+    Frozen(**SMALL).fit(X, X.y).save(tmp_path)
+    groups, _ = read_tensors(tmp_path / "backbone.safetensors")
+    write_tensors(tmp_path / "backbone.safetensors", groups, {"weights": "../../elsewhere"})
+    with pytest.raises(InputError, match="by their digest"):
+        Frozen.load(tmp_path)
 
 
 def test_the_explanation_points_to_a_planted_connection():

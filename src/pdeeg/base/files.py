@@ -14,6 +14,7 @@ from typing import Any
 from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
 from pdeeg.base.flush import flush, flush_all
+from pdeeg.base.json_text import parse_json
 
 PARTIAL = ".partial"
 # SQLite puts a journal beside its file, and safetensors writes through a temporary file of its own.
@@ -91,9 +92,9 @@ def write_json(path: Path, content: object) -> None:
 def read_stamped(path: Path, newest: int) -> dict[str, Any]:
     """Read a JSON file of pdeeg's own whose ``format`` is at most ``newest``."""
     try:
-        content = json.loads(path.read_text(encoding="utf-8"))
+        content = parse_json(path.read_text(encoding="utf-8"))
         version = int(content["format"])
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, OverflowError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Run the command that made it again.") from error
     if version > newest:
         raise InputError(f"{path} has format {version}, and this pdeeg reads up to {newest}. Upgrade pdeeg.")

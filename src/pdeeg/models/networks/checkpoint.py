@@ -13,6 +13,7 @@ from torch import Tensor
 
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic
+from pdeeg.base.json_text import parse_json
 
 FORMAT = 1
 
@@ -33,7 +34,7 @@ def read_tensors(path: Path) -> tuple[dict[str, dict[str, Tensor]], dict[str, An
     groups: dict[str, dict[str, Tensor]] = {}
     try:
         with safe_open(path, "pt") as file:
-            note = json.loads(file.metadata()["pdeeg"])
+            note = parse_json(file.metadata()["pdeeg"])
             version = int(note["format"])
             flat = {key: file.get_tensor(key).clone() for key in file.keys()}  # noqa: SIM118 (it is not iterable)
         if "crc32" in note and note.pop("crc32") != _checksum(flat, note):
@@ -41,7 +42,7 @@ def read_tensors(path: Path) -> tuple[dict[str, dict[str, Tensor]], dict[str, An
         for key, value in flat.items():
             group, name = key.split("/", 1)
             groups.setdefault(group, {})[name] = value
-    except (OSError, SafetensorError, ValueError, KeyError, TypeError) as error:
+    except (OSError, SafetensorError, ValueError, KeyError, TypeError, OverflowError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Delete it and train again.") from error
     if version > FORMAT:
         raise InputError(f"{path} has format {version}, and this pdeeg reads up to {FORMAT}. Upgrade pdeeg.")

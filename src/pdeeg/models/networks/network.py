@@ -103,7 +103,9 @@ class NetworkClassifier(Recipe, Classifier):
             model.history_ = note["history"]
             model.network_ = model._new_network(model.shape_, len(model.classes_), Device(torch.device("cpu"), False))
             model.network_.eval().load_state_dict(groups["network"])
-        except (KeyError, TypeError, RuntimeError) as error:
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError, MemoryError, RuntimeError) as error:
             raise InputError(f"{folder / _FILE} does not hold a {cls.__name__}. Train it again.") from error
         return model
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
@@ -201,6 +202,8 @@ class Frozen(FineTuned):
     def load(cls, folder: Path) -> Self:
         model = super().load(folder)
         groups, note = read_tensors(folder / _FILE)
+        if not re.fullmatch("[0-9a-f]{64}", str(note.get("weights"))):  # `save` makes a file name of it.
+            raise InputError(f"{folder / _FILE} does not name its weights by their digest. Train the model again.")
         try:
             model.network_.encoder = model._fixed(groups["body"], note["weights"])  # type: ignore[assignment]
         except (KeyError, RuntimeError) as error:
