@@ -77,6 +77,12 @@ def test_another_primary_config_or_folder(shown, tmp_path):
     assert shown(f"train -cd {tmp_path} -cn other.yaml --cfg") == config | {"name": "other"}
 
 
+def test_a_dictionary_is_merged_and_a_shared_part_outlives_its_member(shown):
+    assert shown("train model=svm +model={C:3} --cfg") == shown("train model=svm model.C=3 --cfg")
+    members = shown("train model=auto --cfg -p model.members")
+    assert shown("train model=auto model.members.spectrum=null --cfg -p model.members") == members | {"spectrum": None}
+
+
 def test_hydras_folder_and_resolvers(shown):
     config = shown("train hydra.run.dir=${now:%Y}/${hydra:runtime.choices.model} search=null ~study --cfg")
     assert config["out"] == f"{date.today().year}/vmd_cnn"
@@ -88,6 +94,8 @@ def test_hydras_folder_and_resolvers(shown):
         ("-m seed=glob(*)", "among a group's options"),
         ("-m model=glob(z*)", "matches nothing"),
         ("model=glob(*)", "Add -m"),
+        ("-m data=glob(*)", "With data=bids: data.root has no default"),
+        ("~", "not a setting"),
         ("-m seed=range(3,3)", "start, stop and step"),
         ("-m seed=range(0,3,0)", "start, stop and step|cannot be swept"),
         ("+experiment=none", "Choose from: bare"),

@@ -67,8 +67,9 @@ def trusted_class(name: object, base: type[Base]) -> type[Base]:
         if _is_known(found):  # A module also offers whatever it has imported.
             return found
     raise InputError(
-        f"{name} is refused: a stored file may name only pdeeg's classes, this study's plugins and known estimators. "
-        f"If you trust that class, name it in this study's conf/, or set {TRUST}={name}"
+        f"{name} is refused: it is not a {'class' if base is object else base.__name__} that pdeeg trusts. A stored "
+        "file may name only pdeeg's classes, this study's plugins and known estimators. If you trust that class, name "
+        f"it in this study's conf/, or set {TRUST}={name}"
     )
 
 

@@ -8,6 +8,7 @@ pdeeg train +experiment=NAME
 
 import argparse
 
+from pdeeg.base.errors import InputError
 from pdeeg.cli.options import add_cfg, add_settings, print_settings
 
 
@@ -22,7 +23,15 @@ def run(args: argparse.Namespace) -> None:
     from pdeeg.config.overrides import sweep
 
     jobs = sweep(args.settings) if args.multirun else [args.settings]
-    configs = [compose(words, args.base) for words in jobs]
+    names = [" ".join(word for word in words if word not in args.settings) for words in jobs]
+    configs = []
+    for name, words in zip(names, jobs, strict=True):
+        try:
+            configs.append(compose(words, args.base))
+        except InputError as error:
+            if not name:
+                raise
+            raise InputError(f"With {name}: {error}") from None
     if args.cfg:
         print_settings(args, *configs)
         return
@@ -32,7 +41,6 @@ def run(args: argparse.Namespace) -> None:
     if args.multirun:
         from pdeeg.runs.sweep import run_sweep
 
-        names = [" ".join(word for word in words if word not in args.settings) for words in jobs]
         run_sweep(names, configs, experiment)
     else:
         built = experiment(configs[0])  # Before the slow imports, so that a typo is reported at once.

@@ -36,7 +36,7 @@ def compose(words: Sequence[str] = (), base: Path | None = None, *, started: str
     started
         The folder in which that run was started, from which its relative paths count.
     """
-    overrides = [_single(word) for word in words]
+    overrides = [part for word in words for part in _spread(_single(word))]
     try:
         tree = _unresolved(overrides, base)
         config = cast(Config, OmegaConf.to_container(tree, resolve=True, throw_on_missing=True))
@@ -116,6 +116,14 @@ def _single(word: str) -> Override:
     return override
 
 
+def _spread(override: Override) -> list[Override]:
+    """Read ``model={C:3}`` as ``model.C=3``: a dictionary is no option of a group."""
+    key, value = override.key_or_group, override.value()
+    if not isinstance(value, dict) or key not in groups():
+        return [override]
+    return [replace(override, key_or_group=f"{key}.{name}", _value=item) for name, item in value.items()]
+
+
 def _option(override: Override, available: Mapping[str, list[str]]) -> str | None:
     """Return the option that a word chooses. ``~group`` and ``group=null`` choose none."""
     group, value = override.key_or_group, override.value()
@@ -171,6 +179,8 @@ def _apply(config: DictConfig, override: Override) -> None:
         )
     parent, _, last = key.rpartition(".")
     try:
+        if override.is_delete() or override.value() is None:
+            _keep_references(config, OmegaConf.to_container(config), "", key)
         if not override.is_delete():
             OmegaConf.update(config, key, override.value(), merge=False, force_add=True)
         elif isinstance(section := OmegaConf.select(config, parent), DictConfig):
@@ -180,3 +190,12 @@ def _apply(config: DictConfig, override: Override) -> None:
     except (LookupError, TypeError, ValueError, AssertionError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{key} cannot be changed ({cause}). See the settings with --cfg.") from None
+
+
+def _keep_references(config: DictConfig, value: Any, key: str, going: str) -> None:
+    """Copy what others take from a section that is about to go, such as the transform that two members share."""
+    if isinstance(value, dict):
+        for name, item in value.items():
+            _keep_references(config, item, f"{key}.{name}".lstrip("."), going)
+    elif isinstance(value, str) and value.startswith(f"${{{going}."):
+        OmegaConf.update(config, key, OmegaConf.select(config, key), merge=False)

@@ -19,7 +19,7 @@ _MOST_VALUES = 100_000
 def parse(word: str) -> Override:
     """Read a word in Hydra's grammar. What that would want in quotes, such as ``data.root=Müller (2)``, may be bare."""
     key, equals, value = word.partition("=")
-    if not equals and not key.startswith("~"):
+    if not key.strip("+~") or not (equals or key.startswith("~")):
         raise InputError(
             f"{word!r} is not a setting. Write key=value with no space around the =, as in model=logistic."
         )
