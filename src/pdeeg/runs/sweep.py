@@ -1,7 +1,7 @@
 """A sweep: its jobs in turn, under one MLflow run. The same command skips the jobs that had finished."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pdeeg.base.address import masked
@@ -15,7 +15,7 @@ from pdeeg.report.terminal import print_summary
 from pdeeg.runs.cost import cost_text
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.log import log_run
-from pdeeg.runs.train import default_name, finished, origin, train
+from pdeeg.runs.train import Run, default_name, finished, origin, train
 from pdeeg.tracking.run import tracked
 
 FORMAT = 1
@@ -42,7 +42,7 @@ class Job:
         remove(self.path)
 
 
-def run_job(experiment: Experiment, job: Job | None = None, parent: str | None = None) -> None:
+def run_job(experiment: Experiment, job: Job | None = None, parent: str | None = None) -> Run:
     """Run an experiment and print its summary. ``job`` and ``parent`` are its note and MLflow run in a sweep."""
     if job and (folder := job.folder()) and (done := finished(experiment, folder)):
         say("Skipped: this job had finished.")
@@ -54,6 +54,7 @@ def run_job(experiment: Experiment, job: Job | None = None, parent: str | None =
             say(cost_text([experiment]))
         done = train(experiment, parent, job.note if job else None)
     print_summary(done.result, done.folder)
+    return done
 
 
 def run_sweep(names: list[str], configs: list[dict], build: Callable[[dict], Experiment]) -> None:
@@ -76,15 +77,17 @@ def run_sweep(names: list[str], configs: list[dict], build: Callable[[dict], Exp
         if parent.id:
             write_json(note, {"format": FORMAT, "mlflow_run_id": parent.id})
         parent.tag({"sweep": ", ".join(swept)})
-        failed = []
+        failed, scores = [], []
         for number, (name, config) in enumerate(zip(names, _with_own_out(configs), strict=True)):
             say(f"\nJob {number + 1} of {len(configs)}: {name}")
             try:
-                run_job(_named(build(config), name), jobs[number], parent.id or None)
+                done = run_job(_named(build(config), name), jobs[number], parent.id or None)
+                scores.append(done.result.metrics["subject"].get("auc"))
             except Exception as error:
                 known = disk_full(error) or (error if isinstance(error, InputError) else None)
                 say(masked(f"Error: {known or repr(error)}"))
                 failed.append(name)
+        parent.describe(replace(info, name=title + _score_range(scores)))
         if failed:
             raise InputError(f"{len(failed)} of {len(configs)} jobs failed, as said above: {listing(failed)}.")
     for job in jobs:
@@ -98,6 +101,12 @@ def _named(experiment: Experiment, swept: str) -> Experiment:
     if swept in ("", f"name={name}"):
         return experiment
     return experiment.changed(name=f"{swept}: {name}")
+
+
+def _score_range(scores: list[float | None]) -> str:
+    """The table of runs opens with a sweep's jobs folded away, so its name says how they did."""
+    known = [score for score in scores if score is not None]
+    return f": AUCs {min(known):.2f} to {max(known):.2f}" if known else ""
 
 
 def _swept_keys(names: list[str]) -> list[str]:
