@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from pdeeg.config.audit import audit
 from pdeeg.config.build import inputs
 from pdeeg.config.compose import compose
+from pdeeg.tracking.store import open_store
 
 QUICK = ["model=logistic", "audit.permutations=3", "audit.draws=1"]
 
@@ -23,7 +25,7 @@ def table(tiny, tmp_path):
 
 
 @pytest.mark.slow
-def test_an_audit_prints_and_stores_the_same_findings(pdeeg, home, tiny):
+def test_an_audit_prints_and_stores_the_same_findings(pdeeg, home, tiny, template_home, monkeypatch):
     done = pdeeg("audit", *tiny, *QUICK, f"out={home / 'a'}")
     found = json.loads((home / "a" / "audit.json").read_text())
     assert (found["format"], found["permutation"]["smallest_p"]) == (1, 0.25)
@@ -33,6 +35,20 @@ def test_an_audit_prints_and_stores_the_same_findings(pdeeg, home, tiny):
     assert (home / "a" / "report.html").read_text().count("<img") == 6
     assert pd.read_csv(home / "a" / "tables" / "permutations.csv")["auc"].tolist() == found["permutation"]["null"]
     assert audit([], home / "a" / "config.yaml")[0].permutations == 3
+
+    def fits():
+        store = open_store()
+        runs = store.client.search_runs([store.experiment_id], "tags.fit != ''")
+        (null,) = (run.info.run_id for run in runs if run.data.tags["fit"] == "permutations")
+        points = sorted(store.client.get_metric_history(null, "permutations/auc"), key=lambda point: point.step)
+        assert [point.value for point in points] == found["permutation"]["null"]
+        return sorted(run.info.run_name for run in runs)
+
+    names = fits()
+    assert {"LEAKY window split", "SHUFFLED person split", "learning curve", "without EEG: age"} <= set(names)
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{shutil.copy(template_home / 'mlflow.db', home / 'b.db')}")
+    assert pdeeg("log", home / "a").code == 0
+    assert fits() == names
 
 
 @pytest.mark.slow

@@ -1,6 +1,8 @@
 """Pages as a browser shows them."""
 
+import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -12,7 +14,7 @@ from contextlib import suppress
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 pytestmark = pytest.mark.slow
 
@@ -68,14 +70,22 @@ def test_the_mlflow_ui_lists_a_run_and_its_score(run, browser_page):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
-    server = subprocess.Popen([sys.executable, "-m", "pdeeg", "ui", "--port", str(port)], start_new_session=True)
+    with (run.parent / "ui.log").open("w") as log:
+        command = [sys.executable, "-m", "pdeeg", "ui", "--port", str(port)]
+        server = subprocess.Popen(command, stderr=log, start_new_session=True)
     try:
         for _ in range(240):
             with suppress(OSError), urllib.request.urlopen(f"{address}/health", timeout=5):
                 break
             time.sleep(0.5)
         browser_page.route(lambda url: not url.startswith(address), lambda route: route.abort())
-        browser_page.goto(f"{address}/#/experiments/1/runs")
+        browser_page.set_viewport_size({"width": 1280, "height": 720})
+        browser_page.goto(re.search(r"Your runs: (\S+)", (run.parent / "ui.log").read_text())[1])
+        score = browser_page.locator(".ag-cell[col-id='metrics.`subject_auc`']")
+        expect(score).to_be_in_viewport(timeout=60_000)
+        auc = json.loads((run / "metrics.json").read_text())["subject"]["auc"]
+        assert float(score.inner_text()) == pytest.approx(auc, abs=1e-3)
+        assert browser_page.get_by_text("Evaluation runs").count() == 0  # The side bar of GenAI mode
         browser_page.get_by_role("link", name="first try").click(timeout=60_000)
         browser_page.get_by_text("AUC per person").first.wait_for(timeout=60_000)
         assert "8 people" in browser_page.inner_text("body")

@@ -1,3 +1,5 @@
+import json
+
 import pandas as pd
 import pytest
 
@@ -5,6 +7,8 @@ from pdeeg.base.errors import InputError
 from pdeeg.config.study import study
 from pdeeg.evaluate.result import RunResult
 from pdeeg.studies.conduct import checked_plan
+from pdeeg.tracking.query import finished_runs
+from pdeeg.tracking.store import open_store
 
 
 @pytest.mark.parametrize(
@@ -35,6 +39,16 @@ def test_the_study_runs_from_end_to_end(pdeeg, home, tiny, tmp_path):
     assert len(scores) == 4
     assert table.loc["spectnet", "AUC"] == result.metrics["subject"]["auc"] == share >= 0.75
     assert set(pd.read_csv(out / "tables" / "channels_spectnet.csv")["Channel"]) == {"O1", "Fz"}
+    store = open_store()
+    scan = store.client.search_runs([store.experiment_id], "tags.fit = 'scan'")
+    parent = json.loads((out / "study.json").read_text())["mlflow_run_id"]
+    by_channel = pd.read_csv(out / "tables" / "channels_spectnet.csv", index_col="Channel")["AUC"]
+    assert sorted(run.info.run_name for run in scan) == ["Fz: spectnet", "O1: spectnet"]
+    for run in scan:
+        folds = [point.value for point in store.client.get_metric_history(run.info.run_id, "fold/subject_auc")]
+        assert sum(folds) / 4 == pytest.approx(by_channel[run.data.params["channel"]], abs=1e-3)
+        assert run.data.tags["mlflow.parentRunId"] == parent
+    assert len(finished_runs()) == 2
     page = (out / "report.html").read_text()
     assert "DeepDream of spectnet" in page
     assert page.count("<img") == 6

@@ -4,6 +4,7 @@ import shutil
 import socket
 import sqlite3
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -91,3 +92,16 @@ def test_the_ui_serves_this_workspace_to_this_machine_only(home, monkeypatch):
     assert f"--host 127.0.0.1 --port {port}" in " ".join(command)
     assert environment["MLFLOW_BACKEND_STORE_URI"] == f"sqlite:///{home / 'mlflow.db'}"
     assert environment["MLFLOW_DISABLE_TELEMETRY"] == "true"
+
+
+def test_on_windows_the_server_is_a_child_that_is_waited_for(home, tmp_path, monkeypatch):
+    python = tmp_path / "a python"
+    python.write_text(f"#!/bin/sh\necho $MLFLOW_BACKEND_STORE_URI $@ > '{tmp_path}/started'\nexit 3\n")
+    python.chmod(0o755)
+    monkeypatch.setattr("pdeeg.tracking.server.sys", SimpleNamespace(platform="win32", executable=str(python)))
+    monkeypatch.setattr("os.execve", lambda *_: pytest.fail("exec does not replace a process on Windows"))
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with pytest.raises(InputError, match="ended with code 3"):
+        serve(port)
+    assert f"{home / 'mlflow.db'} -m mlflow server --host 127.0.0.1" in (tmp_path / "started").read_text()
