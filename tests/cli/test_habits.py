@@ -16,6 +16,7 @@ import yaml
 from pdeeg.config.groups import groups
 
 ROOT = Path(__file__).parents[2]
+OTHERS = ("audit", "stats", "study sleep_mci")
 FILES = {
     "experiment/quick.yaml": "# @package _global_\ndefaults:\n  - override /model: svm\nseed: 4\nmodel:\n  C: 3.0\n",
     "experiment/paper/net.yaml": "# @package _global_\ndefaults:\n  - override /model: cwt_cnn\n",
@@ -51,7 +52,7 @@ def test_glob_sweeps_over_a_groups_options(shown):
     assert [job["choices"]["model"] for job in jobs] == ["gentleboost", "logitboost"]
 
 
-@pytest.mark.parametrize("command", ["train", "audit", "stats", "study sleep_mci"])
+@pytest.mark.parametrize("command", ["train", *(pytest.param(name, marks=pytest.mark.slow) for name in OTHERS)])
 def test_cfg_takes_hydras_forms_in_every_command(shown, command):
     model = "" if command.startswith("st") else "model=logistic"
     plain = shown(f"{command} {model} --cfg seed=3")

@@ -52,7 +52,7 @@ def choices_table(found: Searches) -> pd.DataFrame:
     for fold, search in found.items():
         default, best = search["trials"][0], search["trials"][search["best"]]
         row = {"Fold": fold, "Best trial": best["number"], "Its loss": best["loss"], "Defaults' loss": default["loss"]}
-        rows.append(row | {key: _text(value) for key, value in best["settings"].items()})
+        rows.append(row | {_label(key): _text(value) for key, value in best["settings"].items()})
     return pd.DataFrame(rows)
 
 
@@ -77,11 +77,20 @@ def importance_figure(shares: pd.DataFrame, cautions: Sequence[str]) -> Figure:
     means = shares.mean().sort_values()
     with canvas(cautions) as figure:
         axes = figure.subplots()
-        axes.barh(range(len(means)), means, height=0.5, alpha=0.6, tick_label=[literal(key) for key in means.index])
+        labels = [literal(_label(key)) for key in means.index]
+        axes.barh(range(len(means)), means, height=0.5, alpha=0.6, tick_label=labels)
         for row, key in enumerate(means.index):
             axes.plot(shares[key], [row] * len(shares), "o", color=INK, markersize=4, clip_on=False)
         axes.set(title="Importance of each setting", xlabel="Share", xlim=(0, 1))
     return figure
+
+
+def _label(key: str) -> str:
+    """Shorten the setting of a member of ``auto``: ``model.members.linear.estimator.C`` is ``linear: C``."""
+    if not key.startswith("model.members."):
+        return key
+    member, _, setting = key.removeprefix("model.members.").partition(".")
+    return f"{member}: {setting.removeprefix('estimator.')}"
 
 
 def _text(value: Any) -> str:
