@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pdeeg.base.address import masked
-from pdeeg.base.classes import PLUGINS, find_class, trusted_class
+from pdeeg.base.classes import PLUGINS, find_class, inside_a_run, trusted_class
 from pdeeg.base.console import say
 from pdeeg.base.errors import InputError
 from pdeeg.base.workspace import project
@@ -42,7 +42,7 @@ def is_own(path: Path) -> bool:
     """Whether a file is in the study's ``conf``, or is a DVC stage's config, which is made from it."""
     path = path.resolve()
     places = [project() / "conf", project() / "pipeline" / "configs", Path.cwd() / "pipeline" / "configs"]
-    of_a_run = any(path.with_name(name).exists() for name in ("run.json", "study.json"))
+    of_a_run = inside_a_run() or any(path.with_name(name).exists() for name in ("run.json", "study.json"))
     return not of_a_run and any(path.is_relative_to(place.resolve()) for place in places)
 
 
