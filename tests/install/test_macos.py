@@ -16,6 +16,7 @@ def test_openmp_starts_no_threads_on_macos_unless_asked(monkeypatch, platform, a
         patch.setattr(os, "environ", {"OMP_NUM_THREADS": asked} if asked else {})
         patch.setattr(sys, "platform", platform)
         patch.setattr("pdeeg.base.numba_cache.ensure_numba_cache", lambda: None)
+        patch.setattr("pdeeg.base.openmp.let_idle_threads_sleep", lambda: None)  # It would look for macOS libraries.
         runpy.run_path(pdeeg.__file__)
         assert os.environ.get("OMP_NUM_THREADS") == expected
         patch.setattr("joblib.cpu_count", lambda: 8)
