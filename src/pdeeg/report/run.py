@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
 from pdeeg.base.console import duration_text
 from pdeeg.base.errors import Notice, listing
+from pdeeg.base.yaml_files import yaml_text
 from pdeeg.data.quality import FINDINGS
 from pdeeg.data.quality import dropped as dropped_windows
 from pdeeg.evaluate.result import RunResult
@@ -156,7 +156,7 @@ def _provenance(section: Section, result: RunResult) -> None:
         "MLflow run": info.mlflow_run_id,
     }
     section.facts({name: value for name, value in facts.items() if value})
-    section.code(yaml.safe_dump(result.config, sort_keys=False, allow_unicode=True), "All settings (config.yaml)")
+    section.code(yaml_text(result.config), "All settings (config.yaml)")
 
 
 def _settings(settings: Mapping[str, object]) -> str:
