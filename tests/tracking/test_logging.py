@@ -84,6 +84,17 @@ def test_two_workspaces_on_one_database_keep_their_own_artifacts(home, result, t
     assert len(all_runs()) == 2
 
 
+def test_a_guest_in_a_workspaces_database_is_not_taken_for_a_move(home, result, tmp_path, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{home / 'mlflow.db'}")
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "begun by the guest")
+    for place in (tmp_path / "guest", home):
+        monkeypatch.setenv("PDEEG_HOME", str(place))
+        logged(result, place / "run")
+    guest, host = (run.info.artifact_uri for run in all_runs())
+    assert guest.startswith((tmp_path / "guest").as_uri())
+    assert host.startswith(home.as_uri())
+
+
 @pytest.mark.skipif(importlib.util.find_spec("boto3") is not None, reason="S3's client is installed")
 def test_s3_without_its_client_is_one_message_before_any_work(pdeeg, home, tiny, monkeypatch):
     monkeypatch.setattr(socket.socket, "connect", lambda *_: pytest.fail("a connection was attempted"))

@@ -12,6 +12,7 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Experiment, LifecycleStage
 from mlflow.exceptions import MlflowException
+from mlflow.utils.file_utils import local_file_uri_to_path
 from sqlalchemy import URL, Connection, Engine, event
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -156,15 +157,26 @@ def _experiment(client: MlflowClient, artifacts: Path | None) -> Experiment:
     return _experiment(client, artifacts)
 
 
+def _exists(uri: str) -> bool:
+    try:
+        return Path(local_file_uri_to_path(uri)).exists()
+    except OSError:  # It is in a folder that this user may not read.
+        return True
+
+
 def _follow_move(home: Path, old: str) -> None:
     """Point a moved or copied workspace at its own artifacts. MLflow stores full paths, and has no call for this."""
     new = (home / ARTIFACTS).as_uri()
     if old == new or not _in_a_workspace(old):
         return
+
+    def moved(there: str) -> str:
+        """Files that are only at the old place belong to another workspace that uses this database."""
+        here = new + there.removeprefix(old)
+        return there if _exists(there) and not _exists(here) else here
+
     with closing(sqlite3.connect(home / DATABASE, timeout=20)) as database, database:
+        database.create_function("moved", 1, moved)
         for table, column in _PATH_COLUMNS:
-            database.execute(
-                f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
-                f"WHERE substr({column}, 1, length(:old)) = :old",
-                {"old": old, "new": new},
-            )
+            under_old = f"substr({column}, 1, length(:old)) = :old"
+            database.execute(f"UPDATE {table} SET {column} = moved({column}) WHERE {under_old}", {"old": old})
