@@ -67,7 +67,7 @@ def test_a_mistake_gives_one_message_that_lists_what_there_is(pdeeg, home, tiny,
 def test_one_failing_job_does_not_end_a_sweep(pdeeg, home, tiny):
     done = pdeeg("train", "-m", "model=logistic", "cv.n_splits=9,2", *tiny)
     assert (done.code, "1 of 2 jobs failed" in done.err) == (1, True)
-    assert [run.info.status for run in tracked_runs()] == ["FAILED", "FINISHED"]
+    assert [run.info.status for run in tracked_runs()] == ["FAILED", "FAILED", "FINISHED"]  # First, the sweep's own
 
 
 def test_help_imports_nothing_heavy():

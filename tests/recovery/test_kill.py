@@ -106,7 +106,7 @@ def test_a_resumed_sweep_skips_what_had_finished(start, quick, home, runs):
     start(*words, hold=(FOLD, 4)).stop()
     again = start(*words, hold=(FOLD, 0)).ends()
     assert (again.output.count("Skipped"), again.calls) == (1, 1)
-    assert statuses(runs) == ["FINISHED", "KILLED", "FINISHED"]
+    assert statuses(runs) == ["FINISHED", "FINISHED", "KILLED", "FINISHED"]  # First, the sweep's own
     assert len(list(home.glob("runs/*"))) == 2
     assert not list(home.glob("cache/.sweeps/*"))
 
