@@ -11,6 +11,7 @@ from omegaconf import OmegaConf
 import pdeeg
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import atomic, digest, file_digest, move, read_stamped, remove, write_json, write_text
+from pdeeg.base.workspace import lasting
 from pdeeg.base.yaml_files import yaml_text
 from pdeeg.config.compose import Config, compose, public
 from pdeeg.config.groups import packaged
@@ -89,7 +90,8 @@ def train(name: str) -> None:
     settings = [setting("out", str(ROOT / "runs" / name)), setting("overwrite", True)]
     done = runs.train(experiment(compose(settings, ROOT / "configs" / "models" / f"{name}.yaml")))
     if done.result.info.mlflow_run_id and (dvc_experiment := os.environ.get("DVC_EXP_NAME")):
-        tag_run(done.result.info.mlflow_run_id, {"dvc_experiment": dvc_experiment})
+        applied = lasting(Path.cwd()) / ROOT / "runs" / name  # Where `dvc exp apply` puts it.
+        tag_run(done.result.info.mlflow_run_id, {"dvc_experiment": dvc_experiment, "folder": str(applied)})
     print_summary(done.result, done.folder)
     _export(name)
 
