@@ -63,7 +63,7 @@ def study(tmp_path, pdeeg, monkeypatch):
     assert pdeeg("init", study.path).code == 0
     monkeypatch.chdir(study.path)
     study.set(
-        data={"use": "bids", "root": "data/my-study", "label": "group", "classes": ["HC", "PD"]},
+        data={"use": "bids", "root": "data/my-study", "label": "group", "classes": ["control", "pd"]},
         simulate=[],
         cv={"use": "subject_kfold", "n_splits": 2},
         compute={"n_jobs": 1},

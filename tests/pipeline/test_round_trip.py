@@ -86,7 +86,7 @@ def test_other_rules_that_hide_a_cohort_stop_the_first_stage(study, pdeeg, file,
 def test_a_cohort_that_is_nested_or_partly_linked(study, pdeeg, tmp_path):
     (study.path / "data/sites").mkdir()
     nested = (study.path / COHORT).rename(study.path / "data/sites/a")
-    study.set(data={"use": "bids", "root": "data/sites/a", "label": "group", "classes": ["HC", "PD"]})
+    study.set(data={"use": "bids", "root": "data/sites/a", "label": "group", "classes": ["control", "pd"]})
     assert pdeeg("pipeline", "configure").code == 0
     assert "Run: dvc add data/sites" in pdeeg("pipeline", "transform", "bandpower").err
 
