@@ -42,7 +42,9 @@ class RestingDemo(SimulatedDataset):
         return _CHANNELS
 
     def person(self, rng: np.random.Generator, group: str) -> Person:
-        severity = rng.uniform(0.4, 1.6) * (group == "pd")
+        return self.with_severity(rng, rng.uniform(0.4, 1.6) * (group == "pd"))
+
+    def with_severity(self, rng: np.random.Generator, severity: float) -> Person:
         slowing = self.effect * severity + rng.normal(0, 0.4)
         n_channels, n_times = len(_CHANNELS), self.duration * self.sfreq
         sources = [  # Under which electrodes, peak (Hz), width (Hz), amplitude (microvolts)
