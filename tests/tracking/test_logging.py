@@ -135,7 +135,7 @@ def test_a_sweep_is_a_parent_whose_children_are_named_by_what_was_swept(pdeeg, h
     assert pdeeg("train", "-m", "model=logistic", "cv.n_splits=2", "final_fit=false", "seed=3,4", *tiny).code == 0
     parent, *children = all_runs()
     low, high = sorted(run.data.metrics["subject_auc"] for run in children)
-    assert (parent.info.run_name, parent.info.status) == (f"sweep over seed: AUCs {low:.2f} to {high:.2f}", "FINISHED")
+    assert (parent.info.run_name, parent.info.status) == (f"sweep over seed: AUC {low:.2f} to {high:.2f}", "FINISHED")
     assert not {"seed", "leaky", "simulated"} & parent.data.tags.keys()
     assert [run.info.run_name.partition(":")[0] for run in children] == ["seed=3", "seed=4"]
     assert {run.data.tags["mlflow.parentRunId"] for run in children} == {parent.info.run_id}

@@ -77,7 +77,7 @@ def associations(people: pd.DataFrame, labels: pd.Series) -> list[Association]:
 
 def confound_notices(cohort: Cohort) -> list[Notice]:
     labels = cohort.labels.drop_duplicates().set_index("subject")["label"]
-    if not labels.index.is_unique:  # People are then their own controls.
+    if not cohort.classes or not labels.index.is_unique:  # People are then their own controls.
         return []
     return [
         Notice(
@@ -92,6 +92,10 @@ def confound_notices(cohort: Cohort) -> list[Notice]:
 
 
 def size_notices(cohort: Cohort) -> list[Notice]:
+    if not cohort.classes:
+        n_people = cohort.labels["subject"].nunique()
+        message = f"There are only {n_people} people, and so wide intervals. Read those, not the estimates alone."
+        return [Notice("small_cohort", message)] * (n_people < 2 * FEWEST_PEOPLE)
     counts = cohort.labels.groupby("label")["subject"].nunique()
     if not len(few := counts[counts < FEWEST_PEOPLE]):
         return []

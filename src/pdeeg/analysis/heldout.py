@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pdeeg.base.errors import InputError
+from pdeeg.covariates.model import Adjusted
 from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
 from pdeeg.evaluate.search.model import Search
 from pdeeg.evaluate.search.trial import view
@@ -40,7 +41,9 @@ def load_held_out(kind: type[Classifier], X: Features, folds: Sequence[Fold], st
 
 
 def _held_out(model: Classifier, test: Features, train: Features) -> HeldOut:
-    """Of a search, take the model that it chose, with the items as that model sees them."""
+    """Take the EEG model inside covariates or a search, with the items as that model sees them."""
+    if isinstance(model, Adjusted) and model.model_:
+        return _held_out(model.model_, model.adjust(test), model.adjust(train))
     if isinstance(model, Search):
         return HeldOut(model.model_, view(test, model.transform_), view(train, model.transform_))
     return HeldOut(model, test, train)

@@ -9,7 +9,8 @@ from pdeeg.base.errors import InputError, listing
 from pdeeg.data.cohort import Cohort
 
 FEWEST_SCORED = 8
-_CLINICAL = re.compile("updrs|hoehn|tremor|bradykinesia|finger.?tap|moca|mmse", re.IGNORECASE)
+MOTOR = re.compile("updrs|hoehn|tremor|bradykinesia|finger.?tap", re.IGNORECASE)
+_COGNITIVE = re.compile("moca|mmse", re.IGNORECASE)
 
 
 def numeric_columns(cohort: Cohort) -> pd.DataFrame:
@@ -30,11 +31,15 @@ def clinical_scores(cohort: Cohort, wanted: list[str] | None) -> dict[tuple[str,
         for label in cohort.classes
         if len(values := columns.loc[label][name].dropna()) >= FEWEST_SCORED and values.nunique() > 1
     }
-    names = list(dict.fromkeys(name for name, _ in usable))
-    if lacking := [name for name in wanted or () if name not in names]:
-        raise InputError(
-            f"{cohort.name} has no score {listing(lacking)} that varies over {FEWEST_SCORED} or more people of one "
-            f"class. Choose scores from: {listing(names)}."
-        )
-    chosen = list(filter(_CLINICAL.search, names)) if wanted is None else wanted
+    chosen = choose_scores(cohort, list(dict.fromkeys(name for name, _ in usable)), wanted)
     return {key: values for key, values in usable.items() if key[0] in chosen}
+
+
+def choose_scores(cohort: Cohort, usable: list[str], wanted: list[str] | None) -> list[str]:
+    """Check the wanted scores against the columns that vary enough. Default: the usual clinical scales among those."""
+    if lacking := [name for name in wanted or () if name not in usable]:
+        raise InputError(
+            f"{cohort.name} has no score {listing(lacking)} that varies over enough people. "
+            f"Choose scores from: {listing(usable)}."
+        )
+    return [name for name in usable if MOTOR.search(name) or _COGNITIVE.search(name)] if wanted is None else wanted

@@ -12,6 +12,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pdeeg.base.classes import find_class
 from pdeeg.base.errors import InputError, listing
 from pdeeg.config.compose import Config, public
+from pdeeg.covariates.columns import Covariates
 from pdeeg.evaluate.search.model import Search
 from pdeeg.evaluate.search.space import Range, Space, current, grid
 from pdeeg.models.base import Classifier
@@ -30,7 +31,11 @@ def experiment(config: Config) -> Experiment:
         raise InputError("A study is not one experiment. Run it with: pdeeg study NAME")
     settings = {name: value for name, value in config.items() if name not in _PART_OF_THE_MODEL}
     _check_names(config, [*_parameters(Experiment), *_PART_OF_THE_MODEL], "")
-    built = construct(Experiment, settings | {"model": model(config)}, "", config=public(config))
+    covariates = construct(Covariates, _lists(config.get("covariates", {})), "covariates.")
+    built = construct(
+        Experiment, settings | {"model": model(config), "covariates": covariates}, "", config=public(config)
+    )
+    built.model.check_target(built.target)
     return built.changed(model=_search(config, built)) if config.get("search") else built
 
 
@@ -41,14 +46,16 @@ def inputs(config: Config) -> Inputs:
 
 
 def model(config: Config) -> Classifier:
-    """Build the model. A plain scikit-learn classifier is wrapped in `Tabular`."""
+    """Build the model. A plain scikit-learn estimator is wrapped in `Tabular`."""
     if not isinstance(config.get("model"), Mapping) or "_target_" not in config["model"]:
         raise InputError("The config names no model. Choose one, as in model=logistic.")
     built = build(config["model"], "model")
     if isinstance(built, Classifier):
         return built
-    if not hasattr(built, "predict_proba"):
-        raise InputError(f"model is a {type(built).__name__}, which gives no probabilities. Choose one that does.")
+    if not (hasattr(built, "predict_proba") or hasattr(built, "predict")):
+        raise InputError(
+            f"model is a {type(built).__name__}, which gives no probabilities or predictions. Choose another."
+        )
     return construct(Tabular, config.get("tabular") or {}, "tabular.", estimator=built)
 
 
@@ -83,6 +90,13 @@ def construct(kind: type[Built], settings: Mapping[str, Any], prefix: str, **rea
     except (TypeError, ValueError) as error:
         raise InputError(f"{prefix.rstrip('.') or 'The config'} cannot be used: {error}") from error
     return built
+
+
+def _lists(settings: Any) -> dict[str, Any]:
+    """Take ``covariates.remove=age`` for a list of one, and null for an empty one."""
+    if not isinstance(settings, Mapping):
+        raise InputError(f"covariates={settings} is not a setting. Write 'covariates.remove=[age]' or covariates.add=.")
+    return {name: [value] if isinstance(value, str) else value or [] for name, value in settings.items()}
 
 
 def _search(config: Config, built: Experiment) -> Search:

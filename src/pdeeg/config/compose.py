@@ -81,6 +81,11 @@ def _unresolved(overrides: Sequence[Override], base: Path | None = None) -> Dict
     return config
 
 
+def read_settings(path: Path) -> Any:
+    """Read one of the user's own YAML files as Hydra does, for which ``1e-3`` is a number."""
+    return OmegaConf.to_container(OmegaConf.load(path))
+
+
 def as_yaml(*configs: Config) -> str:
     return "---\n".join(yaml_text(public(config)) for config in configs)
 

@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from omegaconf import OmegaConf
-
 import pdeeg
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import atomic, digest, file_digest, move, read_stamped, remove, write_json, write_text
 from pdeeg.base.workspace import lasting
 from pdeeg.base.yaml_files import yaml_text
-from pdeeg.config.compose import Config, compose, public
+from pdeeg.config.compose import Config, compose, public, read_settings
 from pdeeg.config.groups import packaged
 from pdeeg.config.overrides import setting
 from pdeeg.config.recordings import check_simulated, check_visible, warn_of_unversioned
@@ -23,7 +21,7 @@ PARAMS = Path("params.yaml")
 ROOT = Path("pipeline")
 
 _STAGES = ("simulate", "transforms", "models")
-_INPUTS = ("data", "preprocess", "transform")
+_INPUTS = ("data", "target", "preprocess", "transform")
 _BESIDE_MODEL = ("search", "tabular")  # Groups that one model may set for itself
 
 
@@ -106,7 +104,7 @@ def compare() -> None:
 def _params() -> Any:
     if not PARAMS.is_file():
         raise InputError(f"There is no {PARAMS} in {Path.cwd()}. Run this from the folder that has dvc.yaml.")
-    return OmegaConf.to_container(OmegaConf.load(PARAMS))
+    return read_settings(PARAMS)
 
 
 def _export(name: str) -> None:
@@ -132,4 +130,4 @@ def _words(key: str, value: Any) -> list[str]:
 
 
 def _only(config: Config, keys: tuple[str, ...]) -> Config:
-    return {key: config[key] for key in keys}
+    return {key: config[key] for key in keys if key in config}

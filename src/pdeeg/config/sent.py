@@ -26,6 +26,7 @@ _KINDS = {
     r"data|data\.cohorts\.\d+": "pdeeg.data.dataset.Dataset",
     r"preprocess": "pdeeg.data.preprocess.Preprocess",
     r"transform|model\..*\btransform": "pdeeg.transforms.base.Transform",
+    r"target": "pdeeg.targets.base.Target",
     r"cv": "pdeeg.evaluate.splits.Splitter",
     r"compute": "pdeeg.base.parallel.Compute",
     r"model\.members\.[^.]+": "pdeeg.models.auto.Member",
@@ -127,9 +128,12 @@ def _class(name: Any, key: str, owner: type | None) -> type:
     except InputError as error:
         raise InputError(f"{key}._target_: {error}") from error
     if kind in (None, _ESTIMATOR) and not (_is_users(owner) and _is_users(found)):
-        # A search has a database and machines of its own. It comes from the search settings alone.
-        searches = any(base.__module__ == "pdeeg.evaluate.search.model" for base in found.__mro__)
-        if searches or not hasattr(found, "get_params") or (key == "model" and not hasattr(found, "predict_proba")):
+        # A search has a database and machines of its own. It and the covariates come from their own settings alone.
+        searches = any(
+            base.__module__ in ("pdeeg.evaluate.search.model", "pdeeg.covariates.model") for base in found.__mro__
+        )
+        predicts = hasattr(found, "predict_proba") or hasattr(found, "predict")
+        if searches or not hasattr(found, "get_params") or (key == "model" and not predicts):
             raise InputError(f"{key}._target_: {name} is not {'a model' if key == 'model' else _ESTIMATOR}. Name one.")
     return found
 

@@ -1,6 +1,7 @@
 """What every way of describing a cohort shares: choosing the people, the label and the classes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,7 +15,9 @@ from pdeeg.data.readers import annotated_spans
 from pdeeg.data.sleep.codes import Scoring
 from pdeeg.data.text import match
 
-_USUAL_LABELS = ("label", "group", "diagnosis")
+Step = tuple[list[Source], list[Notice]]
+
+USUAL_LABELS = ("label", "group", "diagnosis")
 
 
 @dataclass(kw_only=True)
@@ -68,7 +71,7 @@ class Dataset(ABC):
         return Scoring(codes=self.stage_codes, column=self.stage_column, epoch=self.epoch)
 
     @abstractmethod
-    def discover(self) -> tuple[list[Source], list[Notice]]:
+    def discover(self) -> Step:
         """Return every recording, not yet labelled, and what the user should know about them."""
 
     def events(self, source: Source) -> tuple[Span, ...]:
@@ -76,10 +79,11 @@ class Dataset(ABC):
         return annotated_spans(source.path)
 
     def load(self) -> Cohort:
+        """Return the recordings, labelled with their classes."""
         sources, discovered = self.discover()
         notices = list(discovered)
 
-        def noted(step: tuple[list[Source], list[Notice]]) -> list[Source]:
+        def noted(step: Step) -> list[Source]:
             notices.extend(step[1])
             return step[0]
 
@@ -92,7 +96,6 @@ class Dataset(ABC):
         else:
             sources = [replace(source, label=_value(source, label)) for source in sources]
         sources = noted(self._labelled(sources, label))
-
         wanted = self.classes
         if self.threshold is not None:
             names = labels.sides(label, self.threshold, self.positive, self.classes)
@@ -101,7 +104,6 @@ class Dataset(ABC):
             sources = labels.merge(sources, self.merge)
         classes = labels.choose(sources, wanted, list(self.merge or ()), label, self.name)
         sources = labels.restrict(sources, classes)
-
         if not by_events:
             sources = noted(readable(sources, self.skip_broken))
         if self.stages:
@@ -112,19 +114,41 @@ class Dataset(ABC):
             raise InputError("\n".join([problem, *reasons[-5:]]))
         return Cohort(self.name, tuple(sources), label, classes, tuple(notices))
 
+    def load_numbers(self, read: Callable[[Sequence[Source], str], list[str]]) -> Cohort:
+        """Return the recordings for a target without classes.
+
+        ``read`` is given them, labelled with the text of ``data.label``, and that column's name. It returns their
+        labels, with an empty one for each that lacks a number.
+        """
+        if unused := [name for name in ("classes", "merge", "threshold") if getattr(self, name) is not None]:
+            raise InputError(
+                f"data.{unused[0]} makes classes, and this target has none. Set data.{unused[0]}=null. To keep only "
+                "some people, write 'data.where={group:PD}'."
+            )
+        sources, notices = self.discover()
+        label = self._label_column(sources)
+        sources, selected = labels.select(sources, self.where) if self.where else (sources, [])
+        sources, unlabelled = self._labelled([replace(s, label=_value(s, label)) for s in sources], label)
+        found = list(zip(sources, read(sources, label), strict=True))
+        unread = labels.left_out((source.subject for source, text in found if not text), f"lack a number for {label}")
+        sources, broken = readable([replace(source, label=text) for source, text in found if text], self.skip_broken)
+        sources, staged = self._staged(sources, self.stages) if self.stages else (sources, [])
+        every = (*notices, *selected, *unlabelled, *unread, *broken, *staged)
+        return Cohort(self.name, tuple(sources), label, (), every)
+
     def _label_column(self, sources: list[Source]) -> str:
         if self.threshold is not None and self.merge:
             raise InputError("data.threshold and data.merge both make the classes. Set only one of them.")
         if self.threshold is None and self.positive:
             raise InputError("data.positive needs data.threshold. Without one, the last of data.classes is positive.")
         columns = _columns(sources)
-        for wanted in [self.label] if self.label else _USUAL_LABELS:
+        for wanted in [self.label] if self.label else USUAL_LABELS:
             if found := match(wanted, columns):
                 return found
         problem = f"has no label column {self.label!r}" if self.label else "has no column named label or group"
         raise InputError(f"{self.name} {problem}. Set data.label to one of: {listing(columns)}.")
 
-    def _labelled(self, sources: list[Source], label: str) -> tuple[list[Source], list[Notice]]:
+    def _labelled(self, sources: list[Source], label: str) -> Step:
         if not (kept := [source for source in sources if source.labels]):
             others = listing(column for column in _columns(sources) if column != label)
             raise InputError(
@@ -132,7 +156,7 @@ class Dataset(ABC):
             )
         return kept, labels.left_out((source.subject for source in sources if not source.labels), f"have no {label}")
 
-    def _staged(self, sources: list[Source], stages: list[str] | str) -> tuple[list[Source], list[Notice]]:
+    def _staged(self, sources: list[Source], stages: list[str] | str) -> Step:
         from pdeeg.data.sleep.staging import with_stages
 
         return with_stages(sources, stages, self.scoring)

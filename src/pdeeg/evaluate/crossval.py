@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,11 @@ from pdeeg.base.console import Bar, progress
 from pdeeg.base.errors import Notice
 from pdeeg.base.parallel import Compute
 from pdeeg.evaluate.fold import Outcome, run_fold
-from pdeeg.evaluate.metrics import point_metrics, probability_columns, summarise
 from pdeeg.evaluate.observer import Observer
 from pdeeg.evaluate.splits import Fold, Splitter
 from pdeeg.models.base import Classifier
-from pdeeg.transforms.features import Features
+from pdeeg.targets import Classes, Target, as_target
+from pdeeg.transforms.features import COVARIATE, Features
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,15 @@ class Evaluation:
     history: pd.DataFrame
     notices: tuple[Notice, ...]
     details: list[dict[str, Any]]
+    target: Target = field(default_factory=Classes)
 
     def scores(self, seed: int = 0) -> dict[str, dict[str, Any]]:
         """Return every metric and its interval, under ``subject`` and ``window``."""
         levels = {"subject": self.predictions, "window": self.windows}
-        return {level: summarise(rows, self.classes, seed, self.cv.paired) for level, rows in levels.items()}
+        return {
+            level: self.target.of(self.classes).scorer(rows, self.cv.paired).summary(seed)
+            for level, rows in levels.items()
+        }
 
 
 def cross_validate(
@@ -78,20 +82,22 @@ def cross_validate(
     return Evaluation(
         X.classes,
         cv,
-        per_person(windows, X.classes),
+        per_person(windows, X.target),
         windows,
         pd.DataFrame(fold_rows),
         pd.DataFrame(epoch_rows),
         tuple(dict.fromkeys(notice for outcome in outcomes for notice in outcome.notices)),
         [outcome.details for outcome in outcomes],
+        X.target,
     )
 
 
-def per_person(windows: pd.DataFrame, classes: Sequence[str]) -> pd.DataFrame:
+def per_person(windows: pd.DataFrame, classes: Target | Sequence[str]) -> pd.DataFrame:
     """Average the items of each person, label and repeat. ``fold`` is -1 where they lay in several folds."""
     groups = windows.groupby(["subject", "label", "repeat"])
     fold = groups["fold"].first().where(groups["fold"].nunique() == 1, -1)
-    return pd.concat([fold, groups[probability_columns(classes)].mean()], axis=1).reset_index()
+    target = as_target(classes)
+    return pd.concat([fold, groups[target.columns].mean(), groups[target.extra_columns].first()], axis=1).reset_index()
 
 
 class _EpochRelay:
@@ -119,8 +125,10 @@ def _show(bar: Bar, n_folds: int, fold: int, share: float, detail: str) -> None:
 
 
 def _windows(X: Features, fold: Fold, outcome: Outcome) -> pd.DataFrame:
-    rows = X.table.iloc[fold.test].assign(repeat=fold.repeat, fold=fold.number)
-    return rows.assign(**dict(zip(probability_columns(X.classes), outcome.probabilities.T, strict=True)))
+    own = [name for name in X.table if not name.startswith(COVARIATE)]
+    rows = X.table[own].iloc[fold.test].assign(repeat=fold.repeat, fold=fold.number)
+    rows = rows.assign(**dict(zip(X.target.columns, outcome.probabilities.T, strict=True)))
+    return X.target.annotate(rows, X.table.iloc[fold.train])
 
 
 def _with_nan(row: dict[str, float]) -> dict[str, float]:
@@ -135,6 +143,6 @@ def _fold_row(X: Features, fold: Fold, outcome: Outcome, windows: pd.DataFrame) 
         "n_test": windows["subject"].nunique(),
         "seconds": round(outcome.seconds, 2),
     }
-    for level, rows in (("subject", per_person(windows, X.classes)), ("window", windows)):
-        row |= {f"{level}_{name}": value for name, value in point_metrics(rows, X.classes).items()}
+    for level, rows in (("subject", per_person(windows, X.target)), ("window", windows)):
+        row |= {f"{level}_{name}": value for name, value in X.target.scorer(rows).point().items()}
     return row

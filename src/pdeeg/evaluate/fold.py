@@ -26,7 +26,7 @@ FOLDS_WITH_MODELS = 10
 
 @dataclass(frozen=True)
 class Outcome:
-    """A fold's ``probabilities`` (n_test, n_classes), and what its model recorded while it was fitted."""
+    """A fold's ``probabilities``, scores or risks (n_test, n_columns), and what its model recorded in its fit."""
 
     probabilities: NDArray[np.float64]
     seconds: float
@@ -71,7 +71,7 @@ def run_fold(
 
     ``progress`` and ``epoch_done`` are given the fold's number, and then the share done or the epoch's row.
     """
-    shape = len(fold.test), len(X.classes)
+    shape = len(fold.test), len(X.target.columns)
     folder = store / str(fold.number) if store else None
     checkpoint = store / f"{fold.number}.checkpoint" if store else None
     if folder and checkpoint and (finished := Outcome.read(folder)) and finished.probabilities.shape == shape:
@@ -84,7 +84,7 @@ def run_fold(
         checkpoint=checkpoint,
     )
     fitted = fit(model, X[fold.train], derive_seed(seed, "fold", fold.number), monitor)
-    probabilities = np.asarray(fitted.predict_proba(X[fold.test].unlabelled()), dtype=float)
+    probabilities = X.target.predict(fitted, X[fold.test].unlabelled())
     if probabilities.shape != shape or not np.isfinite(probabilities).all():
         raise InputError(
             f"{type(model).__name__}.predict_proba must give finite values of shape {shape} "

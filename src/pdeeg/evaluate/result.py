@@ -12,6 +12,7 @@ from pdeeg.base.files import read_stamped, write_json, write_text
 from pdeeg.base.tables import read_csv, write_csv
 from pdeeg.base.yaml_files import read_yaml, yaml_text
 from pdeeg.data.quality import FINDINGS
+from pdeeg.targets import Target, restore_target
 
 FORMAT = 1
 _TEXT = ("subject", "label", "recording", "session", "site", "channel", "condition", "stage", *FINDINGS)
@@ -78,7 +79,8 @@ class RunResult:
         The content of ``metrics.json``. Under ``subject`` and ``window``, an undefined metric or interval is ``None``,
         and ``confusion`` holds counts, true classes down and predicted ones across.
     predictions
-        One row per held-out person, label and repeat: subject, label, repeat, fold, ``p_<class>``.
+        One row per held-out person, label and repeat: subject, label, repeat, fold, and the target's columns:
+        ``p_<class>``, or ``predicted``.
     windows
         The same per item, with its recording, onset, channel and so on.
     folds
@@ -101,6 +103,10 @@ class RunResult:
     @property
     def classes(self) -> tuple[str, ...]:
         return tuple(self.metrics["classes"])
+
+    @property
+    def target(self) -> Target:
+        return restore_target(self.metrics)
 
     @property
     def notices(self) -> tuple[Notice, ...]:

@@ -1,5 +1,6 @@
 """Who trains and who is tested. A splitter sees only the table of items, never their values."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,10 +14,15 @@ from numpy.typing import NDArray
 from pdeeg.base.bounds import Count, Several
 from pdeeg.base.errors import InputError, listing
 from pdeeg.base.seeds import derive_seed
+from pdeeg.data.spreadsheet import as_number
+from pdeeg.models.sampling import deal, shuffled_strata, take_share
+from pdeeg.targets.classes import head_count
 from pdeeg.transforms.features import Features
 
 Rows = NDArray[np.intp]
 Split = tuple[int, Rows, Rows]  # The repeat, the training rows and the test rows
+
+_MOST_CODED_CLASSES = 3  # A label with more numbers than this, and few people for each, is a score.
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,10 @@ class Fold:
 
 @dataclass(frozen=True, kw_only=True)
 class Splitter(ABC):
-    """A way to split. A new one gives `split`, and `folds` checks what that yields."""
+    """A way to split. A new one gives `split`, and `folds` checks what that yields.
+
+    For a target without classes, ``label`` holds its strata in `split`, and its groups in `check`.
+    """
 
     leaky: ClassVar[bool] = False
     paired: ClassVar[bool] = False  # Whether AUC compares only people who were held out together.
@@ -45,21 +54,22 @@ class Splitter(ABC):
 
     def folds(self, X: Features, seed: int) -> list[Fold]:
         """Return the folds, or stop if one tests a person whom it trains on."""
-        if absent := [label for label in X.classes if label not in set(X.table["label"])]:
-            raise InputError(f"No usable window is of class {listing(absent)}. People left: {head_count(X.table)}.")
-        self.check(X.table)
+        grouped = X.table.assign(label=X.target.groups(X.table["label"]))
+        if absent := [label for label in X.classes if label not in set(grouped["label"])]:
+            raise InputError(f"No usable window is of class {listing(absent)}. People left: {head_count(grouped)}.")
+        self.check(grouped)
         person, people = pd.factorize(X.table["subject"])
-        y, name = X.y, type(self).__name__
+        y, name, stratified = X.y, type(self).__name__, X.table.assign(label=X.target.strata(X.table))
         folds = [
             Fold(number, repeat, X.positions(train), X.positions(test))
-            for number, (repeat, train, test) in enumerate(self.split(X.table, seed))
+            for number, (repeat, train, test) in enumerate(self.split(stratified, seed))
         ]
         if not folds:
-            raise InputError(f"{name} made no folds. People: {head_count(X.table)}. Choose another cv.")
+            raise InputError(f"{name} made no folds. People: {head_count(grouped)}. Choose another cv.")
         for fold in folds:
             if not len(fold.test):
                 raise InputError(
-                    f"Fold {fold.number} of {name} tests nobody. People: {head_count(X.table)}. "
+                    f"Fold {fold.number} of {name} tests nobody. People: {head_count(grouped)}. "
                     "Choose another cv, or add people."
                 )
             if not self.leaky and len(both := np.intersect1d(person[fold.train], person[fold.test])):
@@ -70,7 +80,7 @@ class Splitter(ABC):
             if absent := [label for code, label in enumerate(X.classes) if code not in y[fold.train]]:
                 raise InputError(
                     f"Fold {fold.number} has nobody of class {listing(absent)} to train on. People: "
-                    f"{head_count(X.table)}. Choose another cv, or add people."
+                    f"{head_count(grouped)}. Choose another cv, or add people."
                 )
         return folds
 
@@ -89,9 +99,8 @@ class SubjectKFold(Splitter):
 
     def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
         for repeat in range(self.n_repeats):
-            people = np.concatenate(_shuffled_strata(table, derive_seed(seed, "split", repeat)))
-            for fold in range(self.n_splits):
-                yield repeat, *leave_out(table, people[fold :: self.n_splits])
+            for people in deal(_shuffled_strata(table, derive_seed(seed, "split", repeat)), self.n_splits):
+                yield repeat, *leave_out(table, people)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,9 +113,7 @@ class Holdout(Splitter):
     def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
         for repeat in range(self.n_repeats):
             strata = _shuffled_strata(table, derive_seed(seed, "split", repeat))
-            counts = [min(max(1, round(self.test_size * len(people))), len(people) - 1) for people in strata]
-            tested = np.concatenate([people[:count] for people, count in zip(strata, counts, strict=True)])
-            yield repeat, *leave_out(table, tested)
+            yield repeat, *leave_out(table, np.array(take_share(strata, self.test_size)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,19 +152,17 @@ def leave_out(table: pd.DataFrame, people: NDArray[np.generic]) -> tuple[Rows, R
     return np.flatnonzero(~tested), np.flatnonzero(tested)
 
 
-def head_count(table: pd.DataFrame) -> str:
-    return listing(f"{count} {label}" for label, count in table.groupby("label")["subject"].nunique().items())
-
-
 def require_people(table: pd.DataFrame, fewest: int, reason: str) -> None:
-    if table.groupby("label")["subject"].nunique().min() < fewest:
-        raise InputError(f"There are too few people: {head_count(table)}. {reason}")
+    counts = table.groupby("label")["subject"].nunique()
+    if counts.min() >= fewest:
+        return
+    if len(counts) > _MOST_CODED_CLASSES and all(math.isfinite(as_number(str(label))) for label in counts.index):
+        raise InputError(
+            f"data.label has {len(counts)} different numbers, each of which is taken for a class. To predict the "
+            "number, add target=score. To tell low from high, add data.threshold=VALUE."
+        )
+    raise InputError(f"There are too few people: {head_count(table)}. {reason}")
 
 
 def _shuffled_strata(table: pd.DataFrame, seed: int) -> list[NDArray[np.generic]]:
-    """Group people by the set of labels that they have, and shuffle each group."""
-    strata: dict[tuple[str, ...], list[str]] = {}
-    for person, labels in table[["subject", "label"]].drop_duplicates().groupby("subject")["label"]:
-        strata.setdefault(tuple(sorted(labels)), []).append(str(person))
-    rng = np.random.default_rng(seed)
-    return [rng.permutation(strata[labels]) for labels in sorted(strata)]
+    return shuffled_strata(table["subject"], table["label"], np.random.default_rng(seed))

@@ -1,4 +1,4 @@
-"""Several transforms and classifiers as one model, weighted by how they do on held-out training people."""
+"""Several transforms and estimators as one model, weighted by how they do on held-out training people."""
 
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -14,11 +14,10 @@ from pdeeg.base.bounds import Count, NonNegative
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
-from pdeeg.models.base import Classifier, Monitor
-from pdeeg.models.blend import Blend, Floats, equal_blend, fit_blend
-from pdeeg.models.classical.svm import person_folds
+from pdeeg.models.base import Model, Monitor
+from pdeeg.models.blend import Blend, Floats, LinearBlend, equal_blend, fit_blend, fit_linear_blend
 from pdeeg.models.classical.tabular import Tabular
-from pdeeg.models.sampling import draw
+from pdeeg.models.sampling import draw, person_folds
 from pdeeg.models.stored import describe_transform, restore_transform
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.features import Features
@@ -62,14 +61,14 @@ class Member:
             estimator=self.estimator, reducer=self.reducer, items_per_person=self.items_per_person, random_state=seed
         ).fit(view, view.y)
 
-    def predict(self, model: Tabular, X: Features, view: Features) -> Floats:
-        """Return probabilities for the items of ``X``, from those of its ``view``."""
-        found = model.predict_proba(view)
-        return found if self.transform is None else carry_back(X, view, found)
+    def predict(self, model: Tabular, X: Features, view: Features, guess: Floats | None = None) -> Floats:
+        """Return outputs for the items of ``X``, from those of its ``view``."""
+        found = model.outputs(view)
+        return found if self.transform is None else carry_back(X, view, found, guess)
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class Auto(Classifier):
+class Auto(Model):
     """Fit every member, and blend them by their predictions in inner folds of whole training people.
 
     Parameters
@@ -106,15 +105,14 @@ class Auto(Classifier):
         self.members = members
         return self
 
-    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
+    def fit(self, X: Features, y: NDArray[Any], monitor: Monitor | None = None) -> Self:
         rng = np.random.default_rng(derive_seed(self.random_state, "auto"))
         y, people = np.asarray(y), pd.factorize(X.table["subject"], sort=True)[0]
         chosen = np.sort(draw(np.arange(len(X)), people, y, self.items_per_person, rng))
-        X, y, people = X[chosen], y[chosen], people[chosen]
-        X = replace(X, table=X.table.assign(label=np.array(X.classes)[y]))  # Views take their labels from the table.
-        self.classes_, self.seen_ = np.arange(len(X.classes)), np.unique(y)
+        X, y, people = X[chosen].labelled(y[chosen]), y[chosen], people[chosen]  # Views take labels from the table.
+        self.classes_, self.seen_ = np.arange(len(X.classes)), np.unique(y) if X.classes else np.zeros(1, int)
         folds = person_folds(people, y, self.n_splits, rng)
-        tests = [folds == fold for fold in np.unique(folds) if set(y[folds != fold]) == set(y)]
+        tests = [folds == fold for fold in np.unique(folds) if _groups(X[folds != fold]) == _groups(X)]
 
         members = {name: member for name, member in self.members.items() if member}
         self.models_: dict[str, tuple[Member, Tabular]] = {}
@@ -123,7 +121,7 @@ class Auto(Classifier):
             (monitor or Monitor()).progress(number / len(members), name)
             try:
                 view = member.view(X)
-                if set(view.y) != set(y):
+                if _groups(view) != _groups(X):
                     raise InputError("Its transform gives no items for one of the classes.")
                 model, found = member.fit(view, self.random_state), self._held_out(member, X, view, tests)
             except InputError as error:
@@ -136,24 +134,36 @@ class Auto(Classifier):
             raise InputError(f"No member of model.members can be used.{reasons or ' Switch at least one on.'}")
 
         scored = np.any([np.zeros(len(X), bool), *tests], axis=0)
-        losses: list[Any] = [None] * len(held_out)
-        self.blend_ = equal_blend(len(held_out))
-        if set(y[scored]) == set(y):
-            labels = np.searchsorted(self.seen_, y[scored])
-            self.blend_, losses = fit_blend(np.stack(held_out)[:, scored], people[scored], labels, self.sharpness)
+        losses = self._fit_blend(X, np.stack(held_out), scored, people)
         rows = zip(self.models_, self.blend_.weights, losses, strict=True)
         self.details_ = {
             "members": [{"name": name, "weight": weight, "loss": loss} for name, weight, loss in rows],
-            "chance_loss": float(np.log(len(self.seen_))),
+            "chance_loss": float(np.log(len(self.seen_))) if X.classes else 1.0,
             "skipped": skipped,
         }
         return self
 
-    def predict_proba(self, X: Features) -> Floats:
-        found = np.stack([member.predict(model, X, member.view(X)) for member, model in self.models_.values()])
-        probabilities = np.zeros((len(X), len(self.classes_)))
-        probabilities[:, self.seen_] = self.blend_(found[..., self.seen_])
-        return probabilities
+    def outputs(self, X: Features) -> Floats:
+        guess = np.array([self.blend_.centre]) if isinstance(self.blend_, LinearBlend) else None
+        found = np.stack([member.predict(model, X, member.view(X), guess) for member, model in self.models_.values()])
+        outputs = np.zeros(found.shape[1:])
+        outputs[:, self.seen_] = self.blend_(found[..., self.seen_])
+        return outputs
+
+    def _fit_blend(self, X: Features, held_out: Floats, scored: NDArray[np.bool_], people: NDArray) -> list[Any]:
+        """Set ``blend_`` from the items that were ``scored`` in an inner fold, and return each member's loss."""
+        n, losses = len(held_out), [None] * len(held_out)
+        self.blend_: Blend | LinearBlend = equal_blend(n)
+        if X.classes:
+            if _groups(X[scored]) == _groups(X):
+                labels = np.searchsorted(self.seen_, X.y[scored])
+                self.blend_, found = fit_blend(held_out[:, scored], people[scored], labels, self.sharpness)
+                return found
+            return losses
+        self.blend_, found = fit_linear_blend(
+            held_out, people, X.target.response(X.table["subject"], X.y), self.sharpness
+        )
+        return found
 
     def save(self, folder: Path) -> None:
         members = []
@@ -174,11 +184,12 @@ class Auto(Classifier):
                 for number, entry in enumerate(about["members"])
             }
             self = cls(members={name: member for name, (member, _) in models.items()}, **about["settings"])
-            self.models_, self.blend_, self.details_ = models, Blend(**about["blend"]), about["details"]
+            blend = (LinearBlend if "centre" in about["blend"] else Blend)(**about["blend"])
+            self.models_, self.blend_, self.details_ = models, blend, about["details"]
             first = next(iter(models.values()))[1]
         except (KeyError, TypeError, StopIteration, ValidationError) as error:
             raise InputError(f"{folder / _FILE} is damaged. Train the model again.") from error
-        self.classes_, self.seen_ = first.classes_, first.seen_
+        self.classes_, self.seen_ = first.classes_, getattr(first, "seen_", np.zeros(1, int))
         return self
 
     def _inner(self) -> dict[str, tuple[str, str, Any]]:
@@ -187,21 +198,21 @@ class Auto(Classifier):
         return {f"members__{name}__{key}": (name, key, value) for name in found for key, value in found[name].items()}
 
     def _held_out(self, member: Member, X: Features, view: Features, tests: list[NDArray[np.bool_]]) -> Floats:
-        found = np.full((len(X), len(X.classes)), 1 / len(X.classes))
+        guess = X.target.guess(X.table)
+        found = np.tile(guess, (len(X), 1))
         for test in tests:
             unseen = view.table["subject"].isin(X.table["subject"][test]).to_numpy()
-            if set(view.y[~unseen]) == set(view.y):
-                found[test] = member.predict(member.fit(view[~unseen], self.random_state), X[test], view[unseen])
+            if _groups(view[~unseen]) == _groups(view):
+                found[test] = member.predict(member.fit(view[~unseen], self.random_state), X[test], view[unseen], guess)
         return found
 
 
+def _groups(X: Features) -> set[str]:
+    return set(X.target.groups(X.table["label"]))
+
+
 def _read_member(folder: Path, described: dict[str, Any] | None) -> tuple[Member, Tabular]:
-    transform = restore_transform(described) if described else None
-    if described and transform and described["version"] != transform.version:
-        raise InputError(
-            f"{folder} was trained on version {described['version']} of {type(transform).__name__}, and this pdeeg "
-            f"computes version {transform.version}. Train the model again."
-        )
+    transform = restore_transform(described, folder) if described else None
     model = Tabular.load(folder)
     member = Member(
         estimator=model.estimator, transform=transform, reducer=model.reducer, items_per_person=model.items_per_person

@@ -1,4 +1,4 @@
-"""What a model is: a scikit-learn classifier that takes `Features`, and so knows whose each item is."""
+"""What a model is: a scikit-learn estimator that takes `Features`, and so knows whose each item is."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from pdeeg.base.classes import plugin_code
+from pdeeg.base.errors import InputError
+from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -40,11 +41,12 @@ class Monitor:
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class Classifier(ClassifierMixin, BaseEstimator, ABC):
+class Model(ClassifierMixin, BaseEstimator, ABC):
     """Base of all models. Subclasses are dataclasses with these same options; their fields are their settings.
 
     Everything learned from data is learned in `fit`, which sets ``classes_`` and may set ``history_`` (a row per
-    epoch), ``notices_``, and ``details_`` (what it chose, as JSON, for the report).
+    epoch), ``notices_``, and ``details_`` (what it chose, as JSON, for the report). A model that only tells classes
+    apart subclasses `Classifier`.
     """
 
     threaded: ClassVar[bool] = True  # Whether one fit keeps all cores busy.
@@ -53,12 +55,12 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
     random_state: int = 0
 
     @abstractmethod
-    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
-        """Learn from items whose classes ``y`` are positions in ``X.classes``."""
+    def fit(self, X: Features, y: NDArray[Any], monitor: Monitor | None = None) -> Self:
+        """Learn from items whose labels are ``y``, as ``X.y`` gives them: classes are positions in ``X.classes``."""
 
     @abstractmethod
-    def predict_proba(self, X: Features) -> NDArray[np.float64]:
-        """Return probabilities, shaped (n_items, n_classes)."""
+    def outputs(self, X: Features) -> NDArray[np.float64]:
+        """Return a row an item, with the columns of ``X.target``: a probability a class, or one score or risk."""
 
     @abstractmethod
     def save(self, folder: Path) -> None:
@@ -72,20 +74,42 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
     def check(self, axes: tuple[Axis, ...]) -> None:
         """Raise `InputError` if a fit on such items is bound to fail. It is called before they are computed."""
 
-    def predict(self, X: Features) -> NDArray[np.intp]:
-        return self.predict_proba(X).argmax(axis=1)
+    def check_target(self, target: Target) -> None:
+        """Raise `InputError` if this model cannot predict such a target."""
+
+    def predict_proba(self, X: Features) -> NDArray[np.float64]:
+        """Return probabilities, shaped (n_items, n_classes)."""
+        return self.outputs(X)
+
+    def predict(self, X: Features) -> NDArray[Any]:
+        """Return each item's most probable class as its position, or its score or risk."""
+        return X.target.decide(self.outputs(X))
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Classifier(Model):
+    """A model for ``target=classes`` alone, which gives `predict_proba`."""
+
+    @abstractmethod
+    def predict_proba(self, X: Features) -> NDArray[np.float64]:
+        """Return probabilities, shaped (n_items, n_classes)."""
+
+    def outputs(self, X: Features) -> NDArray[np.float64]:
+        return self.predict_proba(X)
+
+    def check_target(self, target: Target) -> None:
+        if target.name != Classes.name:
+            raise InputError(
+                f"{type(self).__name__} only tells classes apart. For target={target.name}, use model=auto."
+            )
+
+    @classmethod
+    def __subclasshook__(cls, other: type) -> bool:
+        """Every model can stand where a classifier is asked for."""
+        return (cls is Classifier and Model in other.__mro__) or NotImplemented
 
 
 def model_code(model: BaseEstimator) -> dict[str, str]:
     """Return the code of the plugins that a model and its parts come from. Work kept for other code is stale."""
     parts = [model, *model.get_params().values()]
     return {name: code for part in parts for name, code in plugin_code(type(part).__module__).items()}
-
-
-def balanced_weights(subjects: pd.Series, y: NDArray[np.int64]) -> NDArray[np.float64]:
-    """Weigh items so that classes count equally, and people equally within a class. The mean weight is 1."""
-    items = pd.DataFrame({"subject": subjects.to_numpy(), "y": y})
-    per_person = items.groupby(["y", "subject"])["y"].transform("size")
-    per_class = items.groupby("y")["subject"].transform("nunique")
-    weights = 1 / (per_person * per_class).to_numpy(float)
-    return weights / weights.mean()

@@ -1,4 +1,4 @@
-"""How to combine classifiers, learned from their predictions for people whom they had not seen."""
+"""How to combine models, learned from their predictions for people whom they had not seen."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
+from pdeeg.targets.base import Response
+
 Floats = NDArray[np.float64]
 
 # Always positive: held-out scores that are at chance must not turn the ranking upside down.
 _SLOPES = (0.1, 6.0)
+_LINEAR_SLOPES = (0.1, 2.0)
 _FLOOR = 1e-3  # Added to probabilities, so that no single certain item outvotes the rest.
 
 
@@ -27,6 +30,37 @@ class Blend:
         """Map (n_members, n_items, n_classes) to (n_items, n_classes)."""
         pooled = np.tensordot(np.divide(self.weights, self.scales), _scores(probabilities), 1)
         return softmax(self.slope * pooled, axis=1)
+
+
+@dataclass(frozen=True)
+class LinearBlend:
+    """A score or risk is ``centre + slope * sum(weights * (outputs - centre))``, with a weight a member."""
+
+    weights: list[float]
+    centre: float
+    slope: float
+
+    def __call__(self, outputs: Floats) -> Floats:
+        """Map (n_members, n_items, 1) to (n_items, 1)."""
+        return self.centre + self.slope * np.tensordot(self.weights, outputs - self.centre, 1)
+
+
+def fit_linear_blend(
+    outputs: Floats, people: NDArray, response: Response, sharpness: float
+) -> tuple[LinearBlend, list[float]]:
+    """Weigh members as `fit_blend` does, by a Gaussian likelihood. A loss is a share of the people's variance."""
+    standard = (outputs[..., 0] - response.centre) / response.scale
+    means = pd.DataFrame(standard.T).groupby([people, response.values[:, 0]]).mean()
+    truth, members = means.index.get_level_values(1).to_numpy(), means.to_numpy().T
+
+    def calibrate(predicted: Floats) -> tuple[float, float]:
+        slope = float(np.clip(predicted @ truth / (predicted @ predicted + 1e-12), *_LINEAR_SLOPES))
+        return slope, float(np.mean((truth - slope * predicted) ** 2) / (np.mean(truth**2) or 1))
+
+    losses = np.array([calibrate(member)[1] for member in members])
+    gains = (-len(truth) / 2 * np.log(losses.clip(min=1e-9))).clip(min=0)
+    weights = softmax(np.log1p(gains) + sharpness * gains)
+    return LinearBlend(weights.tolist(), response.centre, calibrate(weights @ members)[0]), losses.tolist()
 
 
 def equal_blend(n_members: int) -> Blend:

@@ -1,6 +1,6 @@
 """A fitted model on disk, with all that it takes to apply it to a new recording."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -13,6 +13,7 @@ from pdeeg.base.files import atomic, read_stamped, write_json
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.models.base import Classifier
 from pdeeg.models.seen import Seen
+from pdeeg.targets import Classes, Target, restore_target
 from pdeeg.transforms.base import Transform
 
 FORMAT = 1
@@ -21,19 +22,23 @@ Settings = TypeVar("Settings")
 
 @dataclass(frozen=True)
 class Pipeline:
-    """From a recording to probabilities: how it is cleaned, transformed and classified."""
+    """From a recording to a prediction: how it is cleaned and transformed, and the model."""
 
     cleaning: Cleaning
     transform: Transform
     model: Classifier
     classes: tuple[str, ...]
     seen: Seen | None = None
+    target: Target = field(default_factory=Classes)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "target", self.target.of(self.classes))
 
     def save(self, folder: Path) -> None:
         about = {
             "format": FORMAT,
             "pdeeg": __version__,
-            "classes": self.classes,
+            **self.target.describe(),
             "cleaning": asdict(self.cleaning),
             "transform": describe_transform(self.transform),
             "model": class_name(self.model),
@@ -50,25 +55,29 @@ class Pipeline:
         about = read_stamped(path, FORMAT)
         try:
             kind = trusted_class(about["model"], Classifier)  # type: ignore[type-abstract]
-            cleaning, transform = _restored(Cleaning, about["cleaning"]), restore_transform(about["transform"])
-            classes, version = tuple(about["classes"]), about["transform"]["version"]
+            cleaning, transform = _restored(Cleaning, about["cleaning"]), restore_transform(about["transform"], folder)
+            classes = tuple(about["classes"])
         except (KeyError, TypeError, AttributeError, ValidationError) as error:
             raise InputError(f"{path} is damaged: a setting is missing or invalid. Train the model again.") from error
-        if version != transform.version:
-            raise InputError(
-                f"{folder} was trained on version {version} of {type(transform).__name__}, and this pdeeg computes "
-                f"version {transform.version}. Train the model again, or install pdeeg {about.get('pdeeg')}."
-            )
-        return cls(cleaning, transform, kind.load(folder), classes, _seen(folder / "seen.json"))
+        return cls(cleaning, transform, kind.load(folder), classes, _seen(folder / "seen.json"), restore_target(about))
 
 
 def describe_transform(transform: Transform) -> dict[str, Any]:
     return {"class": class_name(transform), "version": transform.version, "settings": asdict(transform)}
 
 
-def restore_transform(about: dict[str, Any]) -> Transform:
-    """Build what `describe_transform` described, if its class is one that a stored file may name."""
-    return _restored(trusted_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
+def restore_transform(about: dict[str, Any], folder: Path | None = None) -> Transform:
+    """Build what `describe_transform` described, if its class is one that a stored file may name.
+
+    For the model stored in ``folder``, it must also still compute what that model was trained on.
+    """
+    transform = _restored(trusted_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
+    if folder and about["version"] != transform.version:
+        raise InputError(
+            f"{folder} was trained on version {about['version']} of {type(transform).__name__}, and this pdeeg "
+            f"computes version {transform.version}. Train the model again, or install the pdeeg that made it."
+        )
+    return transform
 
 
 def _seen(path: Path) -> Seen | None:

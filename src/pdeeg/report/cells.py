@@ -11,9 +11,9 @@ from sklearn.metrics import auc
 from pdeeg.evaluate.result import RunResult
 from pdeeg.report.figures import confusion_figure, roc_figure
 from pdeeg.report.page import Plot
-from pdeeg.report.plots import roc_points
 from pdeeg.report.style import GREY, INK, canvas, colour, literal
 from pdeeg.report.text import interval, number
+from pdeeg.targets.class_plots import roc_points
 
 _LEAKY = "Leaky split"
 _METRICS = {

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pdeeg.analysis.leaderboard import Board, Entry
-from pdeeg.report.plots import roc_points
 from pdeeg.report.style import COLOURS, GREY, canvas, colour, literal
 from pdeeg.report.wording import METRIC_NAMES
+from pdeeg.targets.class_plots import roc_points
 
 MOST_CURVES = len(COLOURS)
 _MOST_ROWS = 40

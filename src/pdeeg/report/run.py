@@ -17,18 +17,8 @@ from pdeeg.report.search import add_search
 from pdeeg.report.stability import stability_table, stability_text
 from pdeeg.report.stack import add_members
 from pdeeg.report.text import interval, number
-from pdeeg.report.wording import HEADLINE, METRIC_NAMES, marks, task
+from pdeeg.report.wording import marks, remarks, task
 
-_FOLD_COLUMNS = {
-    "fold": "Fold",
-    "n_train": "People in training",
-    "n_test": "People tested",
-    "subject_auc": "AUC per person",
-    "subject_accuracy": "Accuracy per person",
-    "window_auc": "AUC per window",
-    "window_accuracy": "Accuracy per window",
-    "seconds": "Seconds",
-}
 # A run's flags reach its page even if its warnings say nothing of them.
 _CAUTIONS = {
     "Leaky split": Notice("leaky_split", "The same people were in training and test, so the scores are too high."),
@@ -42,11 +32,15 @@ def write_report(result: RunResult, folder: Path) -> Path:
     info = result.info
     plots = write_plots(result, folder / "plots")
     page = Page(f"{info.model} on {info.data}", f"{task(result)}  ·  {info.transform}  ·  {info.cv}", _notices(result))
-    _headline(page.section("Result"), result).plots([plots["roc"], plots["scores"]])
-    _metrics(page.section("All metrics"), result).plots([plots["confusion"]])
+    curves = plots.pop("learning_curves", None)
+    first, second, *others = plots.values()
+    result.target.add_breakdown(_headline(page.section("Result"), result).plots([first, second]), result.metrics)
+    metrics = _metrics(page.section("All metrics"), result)
+    if others:
+        metrics.plots(others)
     folds = _folds(page.section("Folds"), result)
-    if "learning_curves" in plots:
-        folds.plots([plots["learning_curves"]])
+    if curves:
+        folds.plots([curves])
     add_search(page, result)
     add_members(page, info.details)
     _stability(page, result)
@@ -66,22 +60,24 @@ def _headline(section: Section, result: RunResult) -> Section:
         section.text("Scores per person, from models that were trained on other windows of the same people.")
     else:
         section.text("Scores per person, each from a model that never saw that person.")
-    return section.cards(
-        Card(METRIC_NAMES[key], number(scores.get(key)), f"95% CI {interval(scores.get(f'{key}_ci'))}")
-        for key in HEADLINE
+    target = result.target
+    section.cards(
+        Card(target.metrics[key].title, number(scores.get(key)), f"95% CI {interval(scores.get(f'{key}_ci'))}")
+        for key in target.headline
     )
+    for remark in remarks(result):
+        section.text(remark)
+    return section
 
 
 def _metrics(section: Section, result: RunResult) -> Section:
-    classes = result.classes
-    if len(classes) == 2:
-        meaning = f"The positive class is {classes[1]}."
-    else:
-        meaning = "AUC, sensitivity, specificity, precision and F1 are means over the classes, each against the rest."
-    section.text(f"{meaning} Intervals come from a bootstrap over people, also for the scores per window.")
+    section.text(
+        f"{result.target.meaning()} Intervals come from a bootstrap over people, also for the scores per window, and "
+        "are widened where folds train on each other's people."
+    )
     rows = []
-    for key, name in METRIC_NAMES.items():
-        row = [name]
+    for key, metric in result.target.metrics.items():
+        row = [metric.title]
         for level in ("subject", "window"):
             row += [number(result.metrics[level].get(key)), interval(result.metrics[level].get(f"{key}_ci"))]
         rows.append(row)
@@ -89,13 +85,18 @@ def _metrics(section: Section, result: RunResult) -> Section:
 
 
 def _folds(section: Section, result: RunResult) -> Section:
-    table = result.folds[[name for name in _FOLD_COLUMNS if name in result.folds]].apply(pd.to_numeric)
+    target = result.target
+    columns = {"fold": "Fold", "n_train": "People in training", "n_test": "People tested"}
+    for level, unit in (("subject", "person"), ("window", "window")):
+        columns |= {f"{level}_{key}": f"{target.metrics[key].title} per {unit}" for key in target.headline[:2]}
+    columns["seconds"] = "Seconds"
+    table = result.folds[[name for name in columns if name in result.folds]].apply(pd.to_numeric)
     text = "A fold tests few people, so its scores vary far more than those of all folds together."
-    if "subject_auc" in table and table["subject_auc"].isna().any():
-        text += " AUC is undefined (n/a) in a fold that does not test every class."
+    if (main := f"subject_{target.main}") in table and table[main].isna().any():
+        text += f" {target.metrics[target.main].title} is undefined (n/a) in a fold whose people do not differ."
     if "seconds" in table:
         table["seconds"] = table["seconds"].round().astype("Int64")
-    return section.text(text).table(table.rename(columns=_FOLD_COLUMNS), "Scores per fold")
+    return section.text(text).table(table.rename(columns=columns), "Scores per fold")
 
 
 def _stability(page: Page, result: RunResult) -> None:
@@ -106,8 +107,7 @@ def _stability(page: Page, result: RunResult) -> None:
 
 
 def _quality(section: Section, result: RunResult) -> None:
-    people = result.predictions.groupby("label")["subject"].nunique().reindex(result.classes, fill_value=0)
-    section.facts({"People tested": listing(f"{name}: {count}" for name, count in people.items())})
+    section.facts({"People tested": result.target.census(result.predictions)})
     quality = result.quality
     if quality.empty:
         return
@@ -129,7 +129,7 @@ def _quality(section: Section, result: RunResult) -> None:
     table = pd.DataFrame(
         {
             "Person": quality["subject"],
-            "Class": quality["subject"].map(labels).fillna("not tested"),
+            "Label": quality["subject"].map(labels).fillna("not tested"),
             "Recording": quality["recording"],
             "Kept": kept,
             **{f"Dropped: {reason}": counts for reason, counts in reasons.items()},

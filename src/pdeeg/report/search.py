@@ -33,8 +33,9 @@ def add_search(page: Page, result: RunResult) -> None:
     states = [trial["state"] for trial in trials]
     section = page.section("Search").text(
         f"Each fold searched on its own training people: {len(trials)} trials in all, {states.count('pruned')} of them "
-        f"pruned and {states.count('fail')} failed. Trial 0 has the default settings. A trial's loss is the Brier "
-        "score per person on inner folds; lower is better. The best loss is flattered by having been chosen, so quote "
+        f"pruned and {states.count('fail')} failed. Trial 0 has the default settings. A trial's loss is the "
+        f"{result.target.loss_name} per person on inner folds; lower is better. "
+        "The best loss is flattered by having been chosen, so quote "
         "the scores at the top of this page instead."
     )
     plots = [Plot(history_figure(found, marks(result.info)), "Dots are complete trials, and lines the best so far.")]
@@ -66,7 +67,7 @@ def history_figure(found: Searches, cautions: Sequence[str]) -> Figure:
             label = FINAL if fold == FINAL else f"fold {fold}" if named else None
             axes.plot(losses, "o", color=shade, alpha=0.4, markersize=4)
             axes.plot(np.fmin.accumulate(losses), drawstyle="steps-post", color=shade, label=label)
-        axes.set(title="History of the search", xlabel="Trial", ylabel="Inner Brier score")
+        axes.set(title="History of the search", xlabel="Trial", ylabel="Inner loss")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if named_lines := axes.get_legend_handles_labels()[0]:
             figure.legend(handles=named_lines, loc="outside lower center", ncols=5, handlelength=1)

@@ -19,8 +19,8 @@ def add_members(page: Page, details: list[dict[str, Any]]) -> None:
     if table.empty:
         return
     section = page.section("Members").text(METHOD)
-    if table["Inner log loss"].notna().any():
-        section.text(f"Guessing has a log loss of {details[0]['chance_loss']:.2f}; lower is better.")
+    if table["Inner loss"].notna().any():
+        section.text(f"Guessing has a loss of {details[0]['chance_loss']:.2f}; lower is better.")
     else:
         section.text("There were too few people to hold any out, so the weights are equal.")
     section.table(table, "Members, and their weight in each fold", digits=2)
@@ -38,5 +38,5 @@ def members_table(details: list[dict[str, Any]]) -> pd.DataFrame:
     folds = weights.add_prefix("Fold ")
     if len(details) > 10:
         folds = pd.DataFrame({"Lowest": weights.min(axis=1), "Highest": weights.max(axis=1)})
-    table = pd.DataFrame({"Mean weight": weights.mean(axis=1), "Inner log loss": found.groupby("name")["loss"].mean()})
+    table = pd.DataFrame({"Mean weight": weights.mean(axis=1), "Inner loss": found.groupby("name")["loss"].mean()})
     return table.join(folds).sort_values("Mean weight", ascending=False).rename_axis("Member").reset_index()

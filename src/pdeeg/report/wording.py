@@ -1,18 +1,12 @@
 """How a run is put into words, the same in its report, its figures and the terminal."""
 
+from pdeeg.covariates.gain import covariate_remarks
 from pdeeg.evaluate.result import RunInfo, RunResult
+from pdeeg.targets import Classes
 
-HEADLINE = ("auc", "balanced_accuracy", "sensitivity", "specificity")
-METRIC_NAMES = {
-    "auc": "AUC",
-    "balanced_accuracy": "Balanced accuracy",
-    "accuracy": "Accuracy",
-    "sensitivity": "Sensitivity",
-    "specificity": "Specificity",
-    "precision": "Precision",
-    "f1": "F1",
-    "kappa": "Cohen's kappa",
-}
+# Those of classes. A run's own are in ``result.target``.
+HEADLINE = Classes.headline
+METRIC_NAMES = {key: metric.title for key, metric in Classes.metrics.items() if key != "quadratic_kappa"}
 
 
 def marks(info: RunInfo) -> list[str]:
@@ -21,8 +15,12 @@ def marks(info: RunInfo) -> list[str]:
     return [text for text, applies in cautions.items() if applies]
 
 
+def remarks(result: RunResult) -> list[str]:
+    """Return the sentences that go with the headline scores."""
+    return [*result.target.remarks(result.metrics), *covariate_remarks(result.metrics, result.target)]
+
+
 def task(result: RunResult) -> str:
     """Return, for example, "PD against HC, 40 people"."""
-    classes = result.classes
-    contrast = f"{classes[1]} against {classes[0]}" if len(classes) == 2 else " / ".join(classes)
-    return f"{contrast}, {result.metrics['n_subjects']} people"
+    tested = result.predictions["subject"].nunique() if len(result.predictions) else result.metrics["n_subjects"]
+    return f"{result.target.task(result.info.label)}, {tested} people"

@@ -9,15 +9,19 @@ import pandas as pd
 from pdeeg.analysis.confounds import confound_notices, size_notices
 from pdeeg.base.bounds import Whole
 from pdeeg.base.parallel import Compute
+from pdeeg.covariates.columns import Covariates, attach
+from pdeeg.covariates.model import Adjusted
 from pdeeg.data.cohort import Cohort
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
 from pdeeg.data.preprocess import Cleaning, Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.evaluate.splits import Splitter, SubjectKFold
-from pdeeg.models.base import Classifier
+from pdeeg.models.base import Classifier, Model
+from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.extract import Extraction, extract
+from pdeeg.transforms.features import Features
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +32,11 @@ class Inputs:
     transform: Transform
     preprocess: Preprocess = field(default_factory=Preprocess)
     compute: Compute = field(default_factory=Compute)
+    target: Target = field(default_factory=Classes)
 
     @cached_property
     def cohort(self) -> Cohort:
-        cohort = self.data.load()
+        cohort = self.target.cohort(self.data)
         duplicates = duplicate_notices(cohort.sources)
         if not self.data.allow_duplicates:
             refuse_duplicates(duplicates)
@@ -43,7 +48,7 @@ class Inputs:
 
     @cached_property
     def extraction(self) -> Extraction:
-        return extract(self.cohort, self.cleaning, self.transform, self.compute)
+        return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target)
 
     def check(self) -> None:
         """Raise `InputError` for whatever can be seen to be wrong before features are computed."""
@@ -52,6 +57,8 @@ class Inputs:
     def changed(self, **fields: Any) -> Self:
         """Return a copy with other fields, which takes over the steps that they do not affect."""
         copy = replace(self, **fields)
+        if "target" in fields:
+            return copy
         for step, field_name in (("cohort", "data"), ("cleaning", "preprocess"), ("extraction", "transform")):
             if field_name in fields:
                 break
@@ -74,6 +81,7 @@ class Experiment(Inputs):
 
     model: Classifier
     cv: Splitter = field(default_factory=SubjectKFold)
+    covariates: Covariates = field(default_factory=Covariates)
     seed: Whole = 0
     size: str = "compact"
     out: str | None = None
@@ -89,17 +97,33 @@ class Experiment(Inputs):
         """The cohort, with the notices of the checks that need no EEG."""
         cohort = super().cohort
         confounds = [] if self.shuffle_labels else confound_notices(cohort)
-        return replace(cohort, notices=(*cohort.notices, *size_notices(cohort), *confounds))
+        gaps = self.covariates.read(cohort, self.target.outcome_columns)[1]
+        return replace(cohort, notices=(*cohort.notices, *size_notices(cohort), *confounds, *gaps))
+
+    @property
+    def learner(self) -> Model:
+        """What is fitted in each fold: the model, with its covariates if it has any."""
+        if not self.covariates.names:
+            return self.model
+        return Adjusted(model=self.model, remove=self.covariates.remove, add=self.covariates.add)
+
+    @property
+    def features(self) -> Features:
+        """The items, with the covariates of their recordings."""
+        columns = self.covariates.read(self.cohort)[0].reindex(range(len(self.cohort.sources)))
+        return attach(self.extraction.features, columns.set_axis(self.extraction.quality["recording"]))
 
     def changed(self, **fields: Any) -> Self:
         copy = super().changed(**fields)
-        if copy.shuffle_labels != self.shuffle_labels:
+        if (copy.shuffle_labels, copy.covariates) != (self.shuffle_labels, self.covariates):
             vars(copy).pop("cohort", None)  # Its notices are about the other labels.
         return copy
 
     def check(self) -> None:
         rows = [(source.subject, label, source.site) for source in self.cohort.sources for label in source.labels]
-        self.cv.check(pd.DataFrame(rows, columns=["subject", "label", "site"]))
+        table = pd.DataFrame(rows, columns=["subject", "label", "site"])
+        self.cv.check(table.assign(label=self.target.groups(table["label"])))
+        self.model.check_target(self.target)
         self.model.check(self.transform.axes(self.cleaning))
 
     def choice(self, group: str) -> str:

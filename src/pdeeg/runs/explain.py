@@ -26,7 +26,7 @@ def held_out(experiment: Experiment, run: Run) -> list[HeldOut]:
             f"The recordings, labels or folds are no longer those of {run.folder}, so it is not known whom its "
             "models saw. Point the data settings at the cohort as it was, or train again."
         )
-    return load_held_out(type(experiment.model), X, folds, run.folder / "folds")
+    return load_held_out(type(experiment.learner), X, folds, run.folder / "folds")
 
 
 def explain(experiment: Experiment, run: Run) -> Page:

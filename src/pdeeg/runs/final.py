@@ -18,8 +18,9 @@ def fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
         return
     with progress("Final fit", 1) as bar:
         monitor = Monitor(bar.update, checkpoint=work / "final.checkpoint")
-        model = fit(experiment.model, X, derive_seed(experiment.seed, "final"), monitor)
-    Pipeline(experiment.cleaning, experiment.transform, model, X.classes, _seen(experiment, X)).save(work / "model")
+        model = fit(experiment.learner, X, derive_seed(experiment.seed, "final"), monitor)
+    seen = _seen(experiment, X)
+    Pipeline(experiment.cleaning, experiment.transform, model, X.classes, seen, X.target).save(work / "model")
 
 
 def _seen(experiment: Experiment, X: Features) -> Seen:

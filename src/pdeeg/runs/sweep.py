@@ -77,12 +77,15 @@ def run_sweep(names: list[str], configs: list[dict], build: Callable[[dict], Exp
         if parent.id:
             write_json(note, {"format": FORMAT, "mlflow_run_id": parent.id})
         parent.tag({"sweep": ", ".join(swept)})
-        failed, scores = [], []
+        failed: list[str] = []
+        scores: dict[str, list[float]] = {}
         for number, (name, config) in enumerate(zip(names, _with_own_out(configs), strict=True)):
             say(f"\nJob {number + 1} of {len(configs)}: {name}")
             try:
                 done = run_job(_named(build(config), name), jobs[number], parent.id or None)
-                scores.append(done.result.metrics["subject"].get("auc"))
+                target = done.result.target
+                if (score := done.result.metrics["subject"].get(target.main)) is not None:
+                    scores.setdefault(target.metrics[target.main].title, []).append(score)
             except Exception as error:
                 known = disk_full(error) or (error if isinstance(error, InputError) else None)
                 say(masked(f"Error: {known or repr(error)}"))
@@ -103,10 +106,9 @@ def _named(experiment: Experiment, swept: str) -> Experiment:
     return experiment.changed(name=f"{swept}: {name}")
 
 
-def _score_range(scores: list[float | None]) -> str:
+def _score_range(scores: dict[str, list[float]]) -> str:
     """The table of runs opens with a sweep's jobs folded away, so its name says how they did."""
-    known = [score for score in scores if score is not None]
-    return f": AUCs {min(known):.2f} to {max(known):.2f}" if known else ""
+    return "".join(f": {metric} {min(values):.2f} to {max(values):.2f}" for metric, values in scores.items())
 
 
 def _swept_keys(names: list[str]) -> list[str]:

@@ -13,11 +13,11 @@ from pdeeg.base.address import masked
 from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest, read_stamped
+from pdeeg.covariates.gain import covariate_metrics
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.search import model as search
 from pdeeg.evaluate.shuffle import shuffle_labels
-from pdeeg.evaluate.splits import head_count
 from pdeeg.models.base import model_code
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.final import fit_on_everyone
@@ -26,13 +26,15 @@ from pdeeg.runs.log import log_run, send
 from pdeeg.runs.provenance import provenance
 from pdeeg.runs.publish import publish, write_results
 from pdeeg.tracking.run import TrackedRun, tracked
-from pdeeg.transforms.features import Features
+from pdeeg.transforms.features import COVARIATE, Features
 
 LEAKY = Notice(
     "leaky_split",
     "This split is leaky: it puts the same people in training and test, so a model can score by recognising them. "
     "For scores that hold for a new person, use cv=subject_kfold.",
 )
+# What a config means if it lacks these keys, as those of format 1 may.
+_IMPLIED = [("target", {"_target_": "pdeeg.targets.classes.Classes"}), ("covariates", {"remove": [], "add": []})]
 _NOT_PART_OF_THE_RESULT = ("out", "overwrite", "name", "compute", "choices")
 
 
@@ -84,13 +86,14 @@ def finished(experiment: Experiment, folder: Path) -> Run | None:
 
 def essential(config: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that can change a result."""
-    return {name: value for name, value in config.items() if name not in _NOT_PART_OF_THE_RESULT}
+    kept = {name: value for name, value in config.items() if name not in _NOT_PART_OF_THE_RESULT}
+    return {name: value for name, value in kept.items() if (name, value) not in _IMPLIED}
 
 
 def labelled_features(experiment: Experiment) -> Features:
     """Return the features, first checking that they are worth computing."""
     experiment.check()
-    features = experiment.extraction.features
+    features = experiment.features
     return shuffle_labels(features, experiment.seed) if experiment.shuffle_labels else features
 
 
@@ -128,7 +131,8 @@ def _key(experiment: Experiment) -> str:
 def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker: TrackedRun) -> RunResult:
     seconds: dict[str, float] = {}
     cohort = experiment.cohort
-    say(f"{cohort.name}: {len(cohort.sources)} recordings; people by {cohort.label}: {head_count(cohort.labels)}.")
+    census = experiment.target.census(cohort.labels)
+    say(f"{cohort.name}: {len(cohort.sources)} recordings; people by {cohort.label}: {census}.")
     with _timed(seconds, "features"):
         X = labelled_features(experiment)
     extraction = experiment.extraction
@@ -140,15 +144,17 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
     tracker.describe(info)
 
     sites = [source.site for source in cohort.sources]
-    work = folder.work(digest(info.fingerprint, [entry.folder.name for entry in extraction.entries], sites))
+    entries, covariates = [entry.folder.name for entry in extraction.entries], X.table.filter(like=COVARIATE)
+    work = folder.work(digest(info.fingerprint, entries, sites, *covariates.to_dict("list").values()))
     with _timed(seconds, "cross_validation"), tracker.live() as observer:
         found = cross_validate(
-            experiment.model, X, experiment.cv, experiment.seed, experiment.compute, work / "folds", observer
+            experiment.learner, X, experiment.cv, experiment.seed, experiment.compute, work / "folds", observer
         )
     if experiment.final_fit:
         with _timed(seconds, "final_fit"):
             fit_on_everyone(experiment, X, work)
-    for notice in found.notices:
+    breakdown, cautions = X.target.breakdown(found.predictions, cohort, experiment.seed)
+    for notice in (*found.notices, *cautions):
         warn(notice)
 
     result = RunResult(
@@ -157,10 +163,12 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
         metrics={
             "format": FORMAT,
             "n_subjects": X.table["subject"].nunique(),
-            "classes": list(X.classes),
+            **X.target.describe(),
             **found.scores(experiment.seed),
+            **breakdown,
+            **covariate_metrics(experiment.covariates, X, found, experiment.seed),
             **_final_search(work),
-            "warnings": [asdict(notice) for notice in (*notices, *found.notices)],
+            "warnings": [asdict(notice) for notice in (*notices, *found.notices, *cautions)],
         },
         predictions=found.predictions,
         windows=found.windows,

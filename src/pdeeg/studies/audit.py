@@ -63,7 +63,7 @@ class Audit(Study):
         X, seed, compute = labelled_features(experiment), experiment.seed, experiment.compute
         entries = [entry.folder.name for entry in experiment.extraction.entries]
         store = lab.work / digest(result.info.fingerprint, entries, X.table["site"].tolist())
-        refitter = Refitter(experiment.model, X, experiment.cv, seed, store)
+        refitter = Refitter(experiment.learner, X, experiment.cv, seed, store)
 
         refits = [Refit(0, full=True), Refit(by_window=True, full=True), Refit(0, by_window=True, full=True)]
         first, *leaky = refitter.all("Splits", refits, compute)

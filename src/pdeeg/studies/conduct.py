@@ -116,11 +116,14 @@ def _run(name: str, study: Study, lab: Lab) -> Page:
 
 def _appendix(page: Page, lab: Lab, config: dict, facts: dict[str, str]) -> None:
     section = page.section("Runs and settings").facts(facts)
+    target = lab.experiment().target
     rows = [
-        (name, run.result.info.cv, run.result.metrics["subject"]["auc"], f"runs/{run.folder.name}")
+        (name, run.result.info.cv, run.result.metrics["subject"][target.main], f"runs/{run.folder.name}")
         for name, run in lab.runs.items()
     ]
     if rows:
-        table = pd.DataFrame(rows, columns=["Run", "Split", "AUC per person", "Folder"])
+        table = pd.DataFrame(
+            rows, columns=["Run", "Split", f"{target.metrics[target.main].title} per person", "Folder"]
+        )
         lab.table(section, "runs", table, "Each run has a report of its own")
     section.code(yaml_text(config), "All settings (config.yaml)")

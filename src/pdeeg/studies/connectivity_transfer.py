@@ -1,6 +1,5 @@
 """gOPDC heat maps, a pretrained image network, and the clinical scores that its latent features predict."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
@@ -11,6 +10,7 @@ from annotated_types import Interval
 from pdeeg.analysis.demographics import numbers
 from pdeeg.analysis.heldout import HeldOut
 from pdeeg.analysis.lasso import Regression, compare, correlation, fdr, regress
+from pdeeg.analysis.scores import MOTOR, choose_scores
 from pdeeg.base.bounds import Count
 from pdeeg.base.console import say
 from pdeeg.base.errors import InputError, Notice, listing
@@ -31,8 +31,6 @@ from pdeeg.transforms.gopdc import by_band
 
 _MODELS = {"vgg16": "fine-tuned", "vgg16_frozen": "frozen"}
 _METRICS = {"accuracy": "Accuracy", "precision": "Precision", "sensitivity": "Recall", "f1": "F1", "auc": "AUC"}
-_MOTOR = re.compile("updrs|hoehn|tremor|bradykinesia|finger.?tap", re.IGNORECASE)
-_COGNITIVE = re.compile("moca|mmse", re.IGNORECASE)
 _FEWEST_SCORED = 12
 _FEWEST_CHANNELS = 4
 _LASSO = (
@@ -104,15 +102,14 @@ class ConnectivityTransfer(Study):
         numeric = {str(n): values for n, text in cohort.participants.items() if (values := numbers(text)) is not None}
         controls = ~cohort.participants.index.isin(_patients(cohort))
         for name, values in numeric.items():
-            if self.zero_controls and _MOTOR.search(name):
+            if self.zero_controls and MOTOR.search(name):
                 numeric[name] = values.mask(controls & values.isna(), 0.0)
         usable = {n: values for n, values in numeric.items() if values.count() >= _FEWEST_SCORED and values.std() > 0}
-        known = [name for name in usable if _MOTOR.search(name) or _COGNITIVE.search(name)]
-        wanted = known if self.scores is None else self.scores
-        if (lacking := [name for name in wanted if name not in usable]) or (self.scores is None and not known):
+        wanted = choose_scores(cohort, list(usable), self.scores)
+        if self.scores is None and not wanted:
             raise InputError(
-                f"{cohort.name} has no score {listing(lacking) if lacking else 'such as UPDRS, MoCA or MMSE'} that "
-                f"varies over {_FEWEST_SCORED} or more people. Columns that do: {listing(usable)}. "
+                f"{cohort.name} has no score such as UPDRS, MoCA or MMSE that varies over {_FEWEST_SCORED} or more "
+                f"people. Columns that do: {listing(usable)}. "
                 "Name some as 'study.scores=[a,b]', or leave the LASSO out with 'study.scores=[]'."
             )
         return {name: usable[name] for name in wanted}

@@ -17,7 +17,6 @@ from pdeeg.data.cohort import Cohort
 from pdeeg.evaluate.splits import Holdout, Split, SubjectKFold
 from pdeeg.report.figures import roc_figure
 from pdeeg.report.page import Page, Plot, Section
-from pdeeg.report.plots import roc_points
 from pdeeg.report.stability import stability_table, stability_text
 from pdeeg.report.style import literal
 from pdeeg.report.text import interval, number
@@ -25,6 +24,7 @@ from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.runs.train import Run
 from pdeeg.studies.lab import Lab
 from pdeeg.studies.stats import Stats, features
+from pdeeg.targets.class_plots import roc_points
 from pdeeg.transforms.extract import extract
 
 _METRICS = {"sensitivity": "Sensitivity", "specificity": "Specificity", "precision": "Precision", "f1": "F1"}

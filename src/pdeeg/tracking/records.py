@@ -50,11 +50,13 @@ def info_tags(info: RunInfo) -> dict[str, str]:
 
 def result_tags(result: RunResult) -> dict[str, str]:
     """Return the classes, the warnings' codes, and a description with the main score and the warnings in full."""
-    auc, ends = (result.metrics["subject"].get(name) for name in ("auc", "auc_ci"))
-    score = "undefined" if auc is None else f"{auc:.3f}" + (f" ({ends[0]:.2f} to {ends[1]:.2f})" if ends else "")
-    lines = [f"AUC per person {score}, {result.metrics['n_subjects']} people."]
+    target = result.target
+    value, ends = (result.metrics["subject"].get(name) for name in (target.main, f"{target.main}_ci"))
+    score = "undefined" if value is None else f"{value:.3f}" + (f" ({ends[0]:.2f} to {ends[1]:.2f})" if ends else "")
+    lines = [f"{target.metrics[target.main].title} per person {score}, {result.metrics['n_subjects']} people."]
     lines += [notice.message for notice in result.notices]
     return {
+        "target": target.name,
         "classes": as_text(", ".join(result.classes)),
         "warnings": ", ".join(dict.fromkeys(notice.code for notice in result.notices)) or "none",
         # The UI reads a description as Markdown.

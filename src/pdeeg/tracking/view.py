@@ -3,11 +3,13 @@
 import json
 from contextlib import suppress
 
+from pdeeg.targets.stored import KINDS
 from pdeeg.tracking.store import STORE_ERRORS, Store
 
 _KEY = "pdeeg"
 # The UI leaves out a column that no run has.
-_METRICS = ("subject_auc", "subject_auc_ci_low", "subject_auc_ci_high", "subject_balanced_accuracy", "n_subjects")
+_MAIN = [f"subject_{kind.headline[0]}{end}" for kind in KINDS.values() for end in ("", "_ci_low", "_ci_high")]
+_METRICS = (*_MAIN, "subject_balanced_accuracy", "n_subjects")
 _COLUMNS = [f"metrics.`{name}`" for name in _METRICS]
 _NAME = "attributes.`Run Name`"
 _VIEW = {

@@ -14,6 +14,7 @@ from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.quality import WINDOW_FIX, header_notices, quality_notices, quality_table, why_empty
 from pdeeg.data.recording import Recording
+from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.cache import Entry, FeatureCache, entry_key, signal_key
 from pdeeg.transforms.features import Features
@@ -61,8 +62,9 @@ def extract(
     transform: Transform,
     compute: Compute | None = None,
     cache: FeatureCache | None = None,
+    target: Target | None = None,
 ) -> Extraction:
-    """Return the features of every recording of a cohort."""
+    """Return the features of every recording of a cohort. Without a ``target``, its labels are classes."""
     cache, sources = cache or FeatureCache(), cohort.sources
     axes = transform.axes(cleaning)
     signals, keys, files = [], [], []
@@ -93,7 +95,8 @@ def extract(
         [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]
     )
     origin = _Origin(cohort, cleaning, compute, cache)
-    features = Features(pd.concat(tables, ignore_index=True), axes, cohort.classes, entries, places, origin)
+    table = pd.concat(tables, ignore_index=True)
+    features = Features(table, axes, cohort.classes, entries, places, origin, target or Classes())
     people = sorted((source.subject, source.label, signal) for source, signal in zip(sources, signals, strict=True))
     return Extraction(features, quality, notices, entries, digest(people, cohort.classes)[:12])
 

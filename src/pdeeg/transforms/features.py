@@ -1,7 +1,7 @@
 """A cohort's items: a table in memory, and values that stay on disk until they are asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,7 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pdeeg.base.errors import InputError, listing
+from pdeeg.targets import Classes, Target, as_target
 from pdeeg.transforms.base import Axis, Transform
+
+COVARIATE = "covariate:"  # Starts the name of a participant column in the table of items.
 
 _BATCH_VALUES = 8_000_000
 _BLANK_ROW = {"recording": "", "session": "", "site": "", "onset": 0.0, "duration": 0.0}
@@ -60,6 +63,8 @@ class Features:
         Where the values are. Each row of ``places`` is a store's number and a row in that store.
     origin
         Gives the whole cohort under another transform. Models reach it through `pdeeg.transforms.views`.
+    target
+        What the labels mean. Only `pdeeg.targets.Classes` has ``classes``.
     """
 
     table: pd.DataFrame
@@ -68,10 +73,14 @@ class Features:
     stores: Sequence[Store]
     places: NDArray[np.intp]
     origin: "Callable[[Transform], Features] | None" = None
+    target: Target = field(default_factory=Classes)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "target", self.target.of(self.classes))
 
     @classmethod
     def from_array(
-        cls, values: ArrayLike, table: pd.DataFrame, classes: Sequence[str], axes: Sequence[Axis] | None = None
+        cls, values: ArrayLike, table: pd.DataFrame, classes: Target | Sequence[str], axes: Sequence[Axis] | None = None
     ) -> "Features":
         """Wrap values of shape (n_items, ...) whose ``table`` has at least the columns subject and label."""
         array = np.asarray(values)
@@ -81,7 +90,8 @@ class Features:
         axes = axes or [Axis(f"axis{number}", tuple(range(size))) for number, size in enumerate(array.shape[1:])]
         table = table.reset_index(drop=True).assign(**{k: v for k, v in _BLANK_ROW.items() if k not in table})
         places = np.column_stack([np.zeros(len(array), np.intp), np.arange(len(array))])
-        return cls(table, tuple(axes), tuple(map(str, classes)), [_InMemory(array)], places)
+        target = as_target(classes if isinstance(classes, Target) else list(map(str, classes)))
+        return cls(table, tuple(axes), target.classes, [_InMemory(array)], places, target=target)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -103,6 +113,10 @@ class Features:
                 return replace(self, axes=axes, stores=stores, origin=None)
         raise InputError(f"The items have no {axis} {value}. Their axes are: {listing(a.name for a in self.axes)}.")
 
+    def labelled(self, y: ArrayLike) -> "Features":
+        """The same items with the labels that ``y`` stands for."""
+        return replace(self, table=self.table.assign(label=self.target.labels(np.asarray(y))))
+
     def unlabelled(self) -> "Features":
         """The same items with their labels blanked, as a model gets them for prediction."""
         return replace(self, table=self.table.assign(label=""))
@@ -112,9 +126,14 @@ class Features:
         return (len(self), *map(len, self.axes))
 
     @property
-    def y(self) -> NDArray[np.int64]:
-        """Each item's class as its position in ``classes``."""
-        return pd.Index(self.classes).get_indexer(self.table["label"]).astype(np.int64)
+    def y(self) -> NDArray[Any]:
+        """Each item's label as a number: for classes, its position in ``classes``."""
+        return self.target.y(self.table["label"])
+
+    @property
+    def strata(self) -> NDArray[np.intp]:
+        """Number each item's stratum, whose people are to be spread evenly over folds."""
+        return pd.factorize(self.target.strata(self.table), sort=True)[0]
 
     def load(self, rows: ArrayLike | slice | None = None) -> NDArray[np.float32]:
         """Read the values of some items, or of all."""

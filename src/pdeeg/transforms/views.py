@@ -27,20 +27,24 @@ def under(X: Features, transform: Transform) -> Features:
         edges = np.bincount(first, minlength=len(others) + 1) - np.bincount(last, minlength=len(others) + 1)
         wanted[others] = edges.cumsum()[:-1] > 0
         labels[others] = X.table["label"].iloc[own[0]]
-    return replace(whole, table=whole.table.assign(label=labels), classes=X.classes)[wanted]
+    return replace(whole, table=whole.table.assign(label=labels), classes=X.classes, target=X.target)[wanted]
 
 
-def carry_back(X: Features, view: Features, probabilities: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Give each item of ``X`` the mean of the ``probabilities`` of the items of ``view`` that it overlaps.
+def carry_back(
+    X: Features, view: Features, probabilities: NDArray[np.float64], guess: NDArray[np.float64] | None = None
+) -> NDArray[np.float64]:
+    """Give each item of ``X`` the mean of a model's outputs, ``probabilities``, for the items of ``view`` it overlaps.
 
-    One that overlaps none gets the mean of its recording, and failing that equal probabilities.
+    One that overlaps none gets the mean of its recording, and failing that ``guess``: by default, equal probabilities.
     """
-    result = np.full((len(X), len(X.classes)), 1 / len(X.classes))
+    width = probabilities.shape[1]
+    result = np.full((len(X), width), 1 / width if guess is None else guess)
     for own, others, first, last in _overlaps(X.table, view.table):
-        sums = np.vstack([np.zeros(len(X.classes)), probabilities[others].cumsum(axis=0)])
+        known = probabilities[others]
+        sums = np.vstack([np.zeros(width), known.cumsum(axis=0)])
         first, last = np.where(last > first, (first, last), [[0], [len(others)]])
-        result[own] = (sums[last] - sums[first]) / (last - first)[:, None]
-    return result.clip(0, 1)
+        result[own] = ((sums[last] - sums[first]) / (last - first)[:, None]).clip(known.min(axis=0), known.max(axis=0))
+    return result
 
 
 def _overlaps(own: pd.DataFrame, other: pd.DataFrame) -> Iterator[tuple[Rows, Rows, Rows, Rows]]:

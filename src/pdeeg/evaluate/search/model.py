@@ -26,6 +26,7 @@ from pdeeg.evaluate.search.trial import Bench, Trial, predict, view
 from pdeeg.evaluate.splits import SubjectKFold
 from pdeeg.models.base import Classifier, Monitor, model_code
 from pdeeg.models.stored import describe_transform, restore_transform
+from pdeeg.targets import Target
 from pdeeg.transforms.base import Axis, Transform
 from pdeeg.transforms.features import Features
 
@@ -88,29 +89,33 @@ class Search(Classifier):
 
             connect(self.storage)
 
-    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
+    def check_target(self, target: Target) -> None:
+        self.model.check_target(target)
+
+    def fit(self, X: Features, y: NDArray[Any], monitor: Monitor | None = None) -> Self:
         monitor = monitor or Monitor()
-        X = replace(X, table=X.table.assign(label=np.asarray(X.classes)[y]))
-        n_folds = min(self.folds, int(X.table.groupby("label")["subject"].nunique().min()))
+        X = X.labelled(y)
+        n_folds = min(self.folds, int(X.table.groupby(X.target.groups(X.table["label"]))["subject"].nunique().min()))
         record = self._search(X, n_folds, monitor) if n_folds > 1 else {"chosen": {}, "trials": []}
 
         model, self.transform_ = apply(record["chosen"], self.model, self.transform)
         last = replace(monitor, progress=partial(_show, monitor, self.most_trials, self.most_trials))
         self.model_ = fit(model, view(X, self.transform_), self.random_state, last)
-        self.classes_ = np.arange(len(X.classes))
+        self.classes_, self.guess_ = np.arange(len(X.classes)), X.target.guess(X.table)
         self.history_ = getattr(self.model_, "history_", [])
         self.details_ = getattr(self.model_, "details_", {}) | {"search": record}
         failed = any(trial["state"] == "fail" for trial in record["trials"])
         self.notices_ = [*getattr(self.model_, "notices_", []), *[_TOO_FEW] * (n_folds < 2), *[_FAILED] * failed]
         return self
 
-    def predict_proba(self, X: Features) -> NDArray[np.float64]:
-        return predict(self.model_, X, self.transform_)
+    def outputs(self, X: Features) -> NDArray[np.float64]:
+        return predict(self.model_, X, self.transform_, self.guess_)
 
     def save(self, folder: Path) -> None:
         self.model_.save(folder)
         transform = self.transform_ and describe_transform(self.transform_)
         about = {"model": class_name(self.model_), "transform": transform, "n_classes": len(self.classes_)}
+        about["guess"] = self.guess_.tolist()
         write_json(folder / FILE, {"format": FORMAT, **about, "search": self.details_["search"]})
 
     @classmethod
@@ -119,19 +124,18 @@ class Search(Classifier):
         about = read_stamped(folder / FILE, FORMAT)
         try:
             kind = trusted_class(about["model"], Classifier)  # type: ignore[type-abstract]
-            transform = about["transform"] and restore_transform(about["transform"])
-            stale = transform and transform.version != about["transform"]["version"]
+            transform = about["transform"] and restore_transform(about["transform"], folder)
             details, classes = {"search": about["search"]}, np.arange(about["n_classes"])
+            guess = np.array(about.get("guess") or [1 / len(classes)] * len(classes), float)
         except InputError:
             raise
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"{folder / FILE} is damaged ({error}). Train the model again.") from error
         if issubclass(kind, Search):
             raise InputError(f"{folder / FILE} is damaged (the search names itself). Train the model again.")
-        if stale:
-            raise InputError(f"{folder} was trained on another version of its transform. Train the model again.")
         loaded = cls(model=kind.load(folder), space={})
         loaded.model_, loaded.transform_, loaded.details_, loaded.classes_ = loaded.model, transform, details, classes
+        loaded.guess_ = guess
         return loaded
 
     def _search(self, X: Features, n_folds: int, monitor: Monitor) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pdeeg.base.address import masked
 from pdeeg.base.disk import disk_full
@@ -17,7 +16,8 @@ from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.fold import fit
 from pdeeg.evaluate.search.space import Settings, apply
 from pdeeg.evaluate.splits import Fold
-from pdeeg.models.base import Classifier, Monitor, balanced_weights
+from pdeeg.models.base import Classifier, Monitor
+from pdeeg.targets.intervals import Floats
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.features import Features
 from pdeeg.transforms.views import carry_back, under
@@ -73,30 +73,26 @@ class Bench:
         monitor = Monitor(lambda share, _: self.progress(number, (fold.number + share) / len(self.folds)))
         train, test = self.X[fold.train], self.X[fold.test]
         fitted = fit(model, view(train, transform), derive_seed(self.seed, "inner", fold.number), monitor)
-        if not np.isfinite(probabilities := predict(fitted, test.unlabelled(), transform)).all():
-            raise InputError("The model gave probabilities that are not finite.")
-        return brier(test, probabilities)
+        outputs = predict(fitted, test.unlabelled(), transform, train.target.guess(train.table))
+        if not np.isfinite(outputs).all():
+            raise InputError("The model gave outputs that are not finite.")
+        return person_loss(test, outputs)
 
 
 def view(X: Features, transform: Transform | None) -> Features:
     return X if transform is None else under(X, transform)
 
 
-def predict(model: Classifier, X: Features, transform: Transform | None) -> NDArray[np.float64]:
-    """Give probabilities for the items of ``X`` from a model that was fitted under ``transform``."""
+def predict(model: Classifier, X: Features, transform: Transform | None, guess: Floats | None = None) -> Floats:
+    """Give outputs for the items of ``X`` from a model that was fitted under ``transform``."""
     if transform is None:
-        return model.predict_proba(X)
+        return X.target.predict(model, X)
     if not len(seen := under(X, transform)):
         raise InputError(f"The recordings give no item under {transform}. Use longer ones.")
-    return carry_back(X, seen, model.predict_proba(seen))
+    return carry_back(X, seen, X.target.predict(model, seen), guess)
 
 
-def brier(X: Features, probabilities: NDArray[np.float64]) -> float:
-    """Return the Brier score of people's mean probabilities, with classes weighed equally. 0 is perfect, 1 the worst.
-
-    The AUC of a few people moves in coarse steps and ties often, and one confident miss would rule a log loss.
-    """
-    people = pd.DataFrame(probabilities).groupby([X.table["subject"].to_numpy(), X.y]).mean()
-    y = people.index.get_level_values(1).to_numpy()
-    errors = ((people.to_numpy() - np.eye(len(X.classes))[y]) ** 2).sum(axis=1) / 2
-    return float(np.average(errors, weights=balanced_weights(people.index.get_level_values(0).to_series(), y)))
+def person_loss(X: Features, probabilities: Floats) -> float:
+    """Return the target's loss of each person's mean outputs."""
+    items = pd.DataFrame(probabilities, columns=X.target.columns)
+    return X.target.loss(items.groupby([X.table["subject"], X.table["label"]]).mean().reset_index())

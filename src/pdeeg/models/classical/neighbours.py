@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.neighbors import KNeighborsClassifier
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 
 from pdeeg.base.bounds import Count
 
@@ -33,6 +33,22 @@ class Neighbours(ClassifierMixin, BaseEstimator):
 
     def predict_proba(self, X: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.search_.predict_proba(X)
+
+    def predict(self, X: NDArray[np.float64]) -> NDArray:
+        return self.search_.predict(X)
+
+
+@dataclass(repr=False, eq=False)
+class NeighboursRegressor(RegressorMixin, BaseEstimator):
+    """The mean label of the nearest training rows, with the settings of `Neighbours`."""
+
+    n_neighbors: Count | None = None
+    vote: Literal["distance", "uniform"] = "distance"
+
+    def fit(self, X: NDArray[np.float64], y: NDArray) -> Self:
+        count = min(self.n_neighbors or round(len(X) ** 0.5), len(X))
+        self.search_ = KNeighborsRegressor(count, weights=self.vote, algorithm="brute").fit(X, y)
+        return self
 
     def predict(self, X: NDArray[np.float64]) -> NDArray:
         return self.search_.predict(X)

@@ -68,6 +68,8 @@ class RatioSelector(TransformerMixin, BaseEstimator):
         if self.group_size <= self.n_features:
             raise InputError(f"group_size ({self.group_size}) must be larger than n_features ({self.n_features}).")
         rows, labels = validate_data(self, X, y, dtype=np.float64, order="C")
+        if labels.dtype.kind == "f" and len(np.unique(labels)) > 2:  # A score: the judge tells its two halves apart.
+            labels = labels > labels.mean()
         weights = np.ones(len(rows)) if sample_weight is None else np.asarray(sample_weight, float)
         axes = axes or [Axis("channel", tuple(f"x{column}" for column in range(rows.shape[1])))]
         if (size := math.prod(map(len, axes))) != rows.shape[1]:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax, softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.metrics.pairwise import pairwise_kernels
-from sklearn.svm import SVC
+from sklearn.svm import SVC, SVR
 
 from pdeeg.base.bounds import Count, Positive
-from pdeeg.models.sampling import draw
+from pdeeg.models.sampling import draw, person_folds
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -46,14 +46,8 @@ class Svm(ClassifierMixin, BaseEstimator):
     def fit(self, X: Floats, y: NDArray, sample_weight: Floats | None = None, groups: NDArray | None = None) -> Self:
         """Fit and calibrate. `groups` gives each row's person; without it, every row is a person."""
         self.classes_, y = np.unique(y, return_inverse=True)
-        weights = np.ones(len(y)) if sample_weight is None else np.asarray(sample_weight, float)
-        people = np.arange(len(y)) if groups is None else np.unique(groups, return_inverse=True)[1]
         rng = np.random.default_rng(self.random_state)
-        if len(y) > self.max_rows:
-            units = np.unique(people * len(self.classes_) + y, return_inverse=True)[1]
-            kept = np.sort(draw(np.arange(len(y)), people, y, max(1, self.max_rows // (units.max() + 1)), rng))
-            shares = (np.bincount(units, weights) / np.bincount(units[kept]))[units[kept]]
-            X, y, people, weights = X[kept], y[kept], people[kept], shares / shares.mean()
+        X, y, people, weights = _thinned(X, y, groups, sample_weight, self.max_rows, rng)
         self.rows_ = np.asarray(X, float)
         gram = self._kernel(self.rows_)
         self.machine_ = self._machine(gram, y, weights)
@@ -93,11 +87,40 @@ class Svm(ClassifierMixin, BaseEstimator):
         return float(found.x)
 
 
-def person_folds(people: Indices, y: Indices, n_splits: int, rng: np.random.Generator) -> Indices:
-    """Give each row its person's fold. People are dealt out class by class, which works however few they are."""
-    _, first, person = np.unique(people, return_index=True, return_inverse=True)
-    order = np.lexsort((rng.random(len(first)), y[first]))
-    return (np.argsort(order) % n_splits)[person]
+@dataclass(repr=False, eq=False)
+class SvmRegressor(RegressorMixin, BaseEstimator):
+    """Support vector regression of the standardised label, with the settings of `Svm`."""
+
+    C: Positive = 1.0
+    kernel: Literal["rbf", "linear"] = "rbf"
+    max_rows: Count = 5000
+    random_state: int = 0
+
+    def fit(self, X: Floats, y: Floats, sample_weight: Floats | None = None, groups: NDArray | None = None) -> Self:
+        rng = np.random.default_rng(self.random_state)
+        X, y, _, weights = _thinned(X, np.asarray(y, float), groups, sample_weight, self.max_rows, rng)
+        self.centre_, self.scale_ = float(np.average(y, weights=weights)), float(y.std()) or 1.0
+        # A polynomial of degree 1 is the linear kernel, which gamma then scales by the number of columns.
+        machine = SVR(C=self.C, kernel="rbf" if self.kernel == "rbf" else "poly", degree=1, gamma="auto")
+        self.machine_ = machine.fit(X, (y - self.centre_) / self.scale_, sample_weight=weights)
+        return self
+
+    def predict(self, X: Floats) -> Floats:
+        return self.centre_ + self.scale_ * self.machine_.predict(X)
+
+
+def _thinned(
+    X: Floats, y: NDArray, groups: NDArray | None, sample_weight: Floats | None, most: int, rng: np.random.Generator
+) -> tuple[Floats, NDArray, Indices, Floats]:
+    """Return at most about ``most`` rows, with their labels, people and weights. Each person keeps their weight."""
+    weights = np.ones(len(y)) if sample_weight is None else np.asarray(sample_weight, float)
+    people = np.arange(len(y)) if groups is None else np.unique(groups, return_inverse=True)[1]
+    if len(y) <= most:
+        return X, y, people, weights
+    units = np.unique(np.c_[people, y], axis=0, return_inverse=True)[1].ravel()
+    kept = np.sort(draw(np.arange(len(y)), people, y, max(1, most // (units.max() + 1)), rng))
+    shares = (np.bincount(units, weights) / np.bincount(units[kept]))[units[kept]]
+    return X[kept], y[kept], people[kept], shares / shares.mean()
 
 
 def _scores(machine: SVC, gram: Floats) -> Floats:

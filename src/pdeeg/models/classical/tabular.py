@@ -1,4 +1,4 @@
-"""Any scikit-learn classifier as a model: items become rows of numbers, and people are weighed equally."""
+"""Any scikit-learn estimator as a model: items become rows of numbers, and people are weighed equally."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,11 +13,12 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
 from pdeeg.base.bounds import Count
-from pdeeg.base.errors import InputError
 from pdeeg.base.seeds import derive_seed
-from pdeeg.models.base import Classifier, Monitor, balanced_weights
+from pdeeg.models.base import Model, Monitor
+from pdeeg.models.classical.forms import form_for, gives_probabilities
 from pdeeg.models.classical.skops_file import read_estimator, write_estimator
 from pdeeg.models.sampling import draw
+from pdeeg.targets import Target
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -26,14 +27,15 @@ _BATCH_VALUES = 8_000_000  # Whole nights are predicted a part at a time.
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class Tabular(Classifier):
-    """Reduce, standardise and classify, all fitted on the training items alone.
+class Tabular(Model):
+    """Reduce, standardise and predict, all fitted on the training items alone.
 
     Parameters
     ----------
     estimator
-        A classifier with ``predict_proba``. Its ``fit`` gets ``sample_weight`` and ``groups`` (people) if it takes
-        them. One that takes no weights has its probabilities divided by the classes' shares instead.
+        A classifier with ``predict_proba``, or a regressor; see `form_for`. Its ``fit`` gets ``sample_weight``,
+        ``groups`` (people) and ``labels`` (``X.y``) if it takes them. A classifier that takes no weights has its
+        probabilities divided by the classes' shares instead.
     reducer
         A transformer from `as_rows` to fewer or better columns. Its ``fit`` gets the same, and ``axes``:
         those of `row_axes`.
@@ -47,39 +49,46 @@ class Tabular(Classifier):
     reducer: Any = None
     items_per_person: Count | None = 256
 
-    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
-        if not hasattr(self.estimator, "predict_proba"):
-            raise InputError(
-                f"{type(self.estimator).__name__} gives no probabilities. Choose a classifier with predict_proba, "
-                "or wrap this one in sklearn.calibration.CalibratedClassifierCV."
-            )
+    def check_target(self, target: Target) -> None:
+        form_for(self.estimator, target)
+
+    def fit(self, X: Features, y: NDArray[Any], monitor: Monitor | None = None) -> Self:
+        estimator = form_for(self.estimator, X.target)
         y, people = np.asarray(y), pd.factorize(X.table["subject"], sort=True)[0]
         rng = np.random.default_rng(derive_seed(self.random_state, "items"))
         chosen = np.sort(draw(np.arange(len(X)), people, y, self.items_per_person, rng))
         X, y = X[chosen], y[chosen]
-        # XGBoost refuses labels with a gap, which a class absent from training leaves.
-        self.seen_, y = np.unique(y, return_inverse=True)
-        weights = balanced_weights(X.table["subject"], y)
-        extras = {"sample_weight": weights, "groups": people[chosen], "axes": row_axes(X.axes)}
+        weights = X.target.weights(X.table["subject"], y)
+        extras = {"sample_weight": weights, "groups": people[chosen], "axes": row_axes(X.axes), "labels": y}
+        self.classes_ = np.arange(len(X.classes))
+        if gives_probabilities(estimator):
+            # XGBoost refuses labels with a gap, which a class absent from training leaves.
+            self.seen_, y = np.unique(y, return_inverse=True)
+            weighted = has_fit_parameter(estimator, "sample_weight")
+            self.shares_ = np.ones(len(self.seen_)) if weighted else np.unique_counts(y).counts / len(y)
+        else:
+            response = X.target.response(X.table["subject"], y)
+            y = response.centre + response.scale * response.values[:, 0]
 
         raw = as_rows(X)
         self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, raw, y, extras)
         rows = self._reduced(raw)
         self.scaler_ = StandardScaler().fit(rows, sample_weight=weights)
-        self.estimator_ = self._fitted(self.estimator, self.scaler_.transform(rows), y, extras)
-        self.classes_ = np.arange(len(X.classes))
-        weighted = has_fit_parameter(self.estimator, "sample_weight")
-        self.shares_ = np.ones(len(self.seen_)) if weighted else np.unique_counts(y).counts / len(y)
+        self.estimator_ = self._fitted(estimator, self.scaler_.transform(rows), y, extras)
         self.details_ = getattr(self.reducer_, "details_", {})
         return self
 
-    def predict_proba(self, X: Features) -> NDArray[np.float64]:
-        probabilities = np.zeros((len(X), len(self.classes_)))
+    def outputs(self, X: Features) -> NDArray[np.float64]:
         size = max(1, _BATCH_VALUES // int(np.prod(X.shape[1:])))
-        for start in range(0, len(X), size):
-            batch = slice(start, start + size)
-            rows = self.scaler_.transform(self._reduced(as_rows(X[batch])))
-            probabilities[batch, self.seen_] = self.estimator_.predict_proba(rows) / self.shares_
+        batches = (self._outputs(as_rows(X[start : start + size])) for start in range(0, len(X), size))
+        return np.vstack([np.empty((0, max(1, len(self.classes_)))), *batches])
+
+    def _outputs(self, raw: NDArray[np.floating]) -> NDArray[np.float64]:
+        rows = self.scaler_.transform(self._reduced(raw))
+        if not gives_probabilities(self.estimator_):
+            return np.reshape(self.estimator_.predict(rows), (-1, 1))
+        probabilities = np.zeros((len(rows), len(self.classes_)))
+        probabilities[:, self.seen_] = self.estimator_.predict_proba(rows) / self.shares_
         return probabilities / probabilities.sum(axis=1, keepdims=True)
 
     def save(self, folder: Path) -> None:
@@ -92,7 +101,7 @@ class Tabular(Classifier):
     def _reduced(self, rows: NDArray[np.floating]) -> NDArray[np.float64]:
         return np.asarray(rows if self.reducer_ is None else self.reducer_.transform(rows), dtype=np.float64)
 
-    def _fitted(self, template: Any, rows: NDArray[np.floating], y: NDArray[np.int64], extras: dict[str, Any]) -> Any:
+    def _fitted(self, template: Any, rows: NDArray[np.floating], y: NDArray[Any], extras: dict[str, Any]) -> Any:
         estimator = clone(template)
         seeds = [name for name in estimator.get_params() if name.split("__")[-1] == "random_state"]
         estimator.set_params(**dict.fromkeys(seeds, self.random_state))

@@ -1,4 +1,4 @@
-"""A neural network as a classifier. A new one subclasses `NetworkClassifier` and gives `build`."""
+"""A neural network as a model. A new one subclasses `NetworkClassifier` and gives `build`."""
 
 from abc import abstractmethod
 from dataclasses import asdict, dataclass
@@ -13,7 +13,7 @@ from torch import nn
 from pdeeg.base.bounds import Positive
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.seeds import derive_seed
-from pdeeg.models.base import Classifier, Monitor
+from pdeeg.models.base import Model, Monitor
 from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
 from pdeeg.models.networks.device import Device, Precision
 from pdeeg.models.networks.trainer import Recipe, Trainer, infer
@@ -23,7 +23,7 @@ _FILE = "network.safetensors"
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class NetworkClassifier(Recipe, Classifier):
+class NetworkClassifier(Recipe, Model):
     """A network and the `Recipe` that trains it.
 
     Parameters
@@ -38,7 +38,7 @@ class NetworkClassifier(Recipe, Classifier):
     Attributes
     ----------
     network_
-        The trained module. It maps a batch of items to one logit a class.
+        The trained module. It maps a batch of items to one logit a class, or to one standardised score or risk.
     shape_
         The shape of an item.
     validation_subjects_
@@ -51,21 +51,22 @@ class NetworkClassifier(Recipe, Classifier):
 
     @abstractmethod
     def build(self, shape: tuple[int, ...], n_classes: int) -> nn.Module:
-        """Make an untrained network for items of this shape."""
+        """Make an untrained network for items of this shape, with ``n_classes`` outputs: 1 for a score or a risk."""
 
     def adapt(self, network: nn.Module, X: Features) -> None:
         """Set what a new network takes from its training people before the first step. Buffers are saved with it."""
 
-    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
-        y = np.asarray(y, dtype=np.int64)
+    def fit(self, X: Features, y: NDArray, monitor: Monitor | None = None) -> Self:
+        y, n_outputs = np.asarray(y), len(X.target.columns)
         if absent := [name for code, name in enumerate(X.classes) if code not in y]:
             raise InputError(f"No training item is of class {listing(absent)}. Add people, or change data.classes.")
         device = Device.choose(self.device, self.precision, X.shape[1:])
-        network = self._new_network(X.shape[1:], len(X.classes), device)
+        network = self._new_network(X.shape[1:], n_outputs, device)
         trainer = Trainer(network, self, device, X, y, self.random_state)
         self.adapt(network, X[~trainer.held_out])
         self.history_ = trainer.run(monitor or Monitor())
-        self.network_, self.shape_, self.classes_ = network, X.shape[1:], np.arange(len(X.classes))
+        self.network_, self.shape_, self.classes_ = network, X.shape[1:], np.arange(n_outputs)
+        self.centre_, self.scale_ = trainer.response.centre, trainer.response.scale
         self.validation_subjects_ = sorted(set(X.table["subject"][trainer.held_out]))
         self.notices_ = []
         if self.validation and self.patience and not self.validation_subjects_:
@@ -73,7 +74,7 @@ class NetworkClassifier(Recipe, Classifier):
             self.notices_.append(Notice("small_cohort", message))
         return self
 
-    def predict_proba(self, X: Features) -> NDArray[np.float64]:
+    def outputs(self, X: Features) -> NDArray[np.float64]:
         if X.shape[1:] != self.shape_:
             raise InputError(
                 f"The network was trained on items of shape {self.shape_}, and these have {X.shape[1:]}. "
@@ -87,10 +88,11 @@ class NetworkClassifier(Recipe, Classifier):
                 f"The network's output is not finite. Train with a lower model.lr (now {self.lr:g}), "
                 "and check that the transform gives finite values."
             )
-        return logits.double().softmax(dim=1).numpy()
+        return X.target.from_response(logits.double().numpy(), self.centre_, self.scale_)
 
     def save(self, folder: Path) -> None:
         note = {"settings": asdict(self), "shape": self.shape_, "n_classes": len(self.classes_)}
+        note |= {"centre": self.centre_, "scale": self.scale_}
         write_tensors(folder / _FILE, {"network": self.network_.state_dict()}, note | {"history": self.history_})
 
     @classmethod
@@ -101,6 +103,7 @@ class NetworkClassifier(Recipe, Classifier):
             model = cls(**note["settings"] | {"device": "auto"})
             model.shape_, model.classes_ = tuple(note["shape"]), np.arange(note["n_classes"])
             model.history_ = note["history"]
+            model.centre_, model.scale_ = float(note.get("centre", 0)), float(note.get("scale", 1))
             model.network_ = model._new_network(model.shape_, len(model.classes_), Device(torch.device("cpu"), False))
             model.network_.eval().load_state_dict(groups["network"])
         except InputError:

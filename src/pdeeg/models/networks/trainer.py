@@ -17,8 +17,7 @@ from pdeeg.base.console import say
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest
 from pdeeg.base.seeds import derive_seed
-from pdeeg.models.base import Monitor, balanced_weights
-from pdeeg.models.networks.adam import AdamW
+from pdeeg.models.base import Monitor
 from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
 from pdeeg.models.networks.device import Device
 from pdeeg.models.sampling import draw, hold_out_people
@@ -69,10 +68,10 @@ class Recipe:
     patience: Count | None = 3
     min_epochs: Count = 5
 
-    def make_optimizer(self, network: nn.Module) -> AdamW | torch.optim.Optimizer:
+    def make_optimizer(self, network: nn.Module) -> torch.optim.Optimizer:
         weights = [weight for weight in network.parameters() if weight.requires_grad]
         if self.optimizer == "adam":
-            return AdamW(weights, self.lr, self.weight_decay)
+            return adamw(weights, self.lr, self.weight_decay)
         kind = {"sgd": torch.optim.SGD, "rmsprop": torch.optim.RMSprop}[self.optimizer]
         return kind(weights, self.lr, weight_decay=self.weight_decay)
 
@@ -90,17 +89,20 @@ class Recipe:
         return batch
 
 
+def adamw(weights: list[nn.Parameter], lr: float, weight_decay: float) -> torch.optim.AdamW:
+    return torch.optim.AdamW(weights, lr, weight_decay=weight_decay, fused=True)
+
+
 class Trainer:
     """One fit of one network. Each epoch's random numbers follow from the seed and the epoch's number alone."""
 
-    def __init__(
-        self, network: nn.Module, recipe: Recipe, device: Device, X: Features, y: NDArray[np.int64], seed: int
-    ) -> None:
+    def __init__(self, network: nn.Module, recipe: Recipe, device: Device, X: Features, y: NDArray, seed: int) -> None:
         self.network, self.recipe, self.device = device.place(network), recipe, device
         self.X, self.y, self.seed = X, y, seed
+        self.response = X.target.response(X.table["subject"], y)
         self.people = pd.factorize(X.table["subject"], sort=True)[0]
         rng = np.random.default_rng(derive_seed(seed, "validation"))
-        self.held_out = hold_out_people(self.people, y, recipe.validation, rng)
+        self.held_out = hold_out_people(self.people, X.labelled(y).strata, recipe.validation, rng)
         self.validation_rows = np.sort(self._draw(self.held_out, rng))
         self.optimizer = recipe.make_optimizer(self.network)
         self.history: list[dict[str, float]] = []
@@ -132,9 +134,12 @@ class Trainer:
         return draw(np.flatnonzero(among), self.people, self.y, self.recipe.items_per_person, rng)
 
     def _targets(self, rows: NDArray[np.intp]) -> NDArray[np.float32]:
-        """Return one-hot labels, scaled so that classes and people count equally in the cross-entropy."""
-        weights = balanced_weights(self.X.table["subject"].iloc[rows], self.y[rows])
-        return (np.eye(len(self.X.classes))[self.y[rows]] * weights[:, None]).astype(np.float32)
+        """Return each item's response times its weight, and the weight in a last column, so that mixup blends both."""
+        weights = self.X.target.weights(self.X.table["subject"].iloc[rows], self.y[rows])[:, None]
+        return np.hstack([self.response.values[rows] * weights, weights]).astype(np.float32)
+
+    def _loss(self, outputs: Tensor, targets: Tensor) -> Tensor:
+        return self.X.target.network_loss(outputs, targets[:, :-1], targets[:, -1:])
 
     def _train_epoch(self, epoch: int, progress: Callable[[float, str], None]) -> float:
         recipe, seed = self.recipe, derive_seed(self.seed, "epoch", epoch)
@@ -168,7 +173,7 @@ class Trainer:
         for group in self.optimizer.param_groups:
             group["lr"] = lr
         self.optimizer.zero_grad()
-        loss = nn.functional.cross_entropy(self.device.forward(self.network, batch), targets)
+        loss = self._loss(self.device.forward(self.network, batch), targets)
         loss.backward()
         self.optimizer.step()
         return loss.item()
@@ -179,10 +184,9 @@ class Trainer:
             return {}
         logits = torch.cat(list(infer(self.network, self.device, self.X[rows], self.recipe.batch_size)))
         targets = torch.from_numpy(self._targets(rows))
-        return {
-            "val_loss": self._finite(nn.functional.cross_entropy(logits, targets).item(), epoch),
-            "val_accuracy": targets.gather(1, logits.argmax(1, keepdim=True)).mean().item(),
-        }
+        scores = {"loss": self._finite(self._loss(logits, targets).item(), epoch)}
+        scores |= self.X.target.network_scores(logits, targets[:, :-1])
+        return {f"val_{name}": value for name, value in scores.items()}
 
     def _finite(self, loss: float, epoch: int) -> float:
         if not math.isfinite(loss):

@@ -105,7 +105,7 @@ class FineTuned(NetworkClassifier):
     def learning_rate(self, step: int, n_steps: int) -> float:
         return super().learning_rate(step, n_steps) / (1 + self.decay * step)
 
-    def fit(self, X: Features, y: NDArray[np.int64], monitor: Monitor | None = None) -> Self:
+    def fit(self, X: Features, y: NDArray, monitor: Monitor | None = None) -> Self:
         self.check(X.axes)
         super().fit(X, y, monitor)
         if self.weights == "random":

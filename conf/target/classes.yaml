@@ -1,0 +1,2 @@
+# Tell the classes of data.label apart.
+_target_: pdeeg.targets.classes.Classes

@@ -1,0 +1,1 @@
+"""Participant columns beside the EEG: taken out of its features, or added to them."""

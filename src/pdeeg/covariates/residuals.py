@@ -1,0 +1,68 @@
+"""Features less what covariates explain of them, by least squares on the training people."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pdeeg.targets import Score
+from pdeeg.targets.intervals import Floats
+from pdeeg.transforms.features import Features
+
+_SHRINKAGE = 1e-3  # An average reference leaves a covariance matrix singular, and zero has no logarithm.
+
+
+def fit_slopes(X: Features, design: Floats) -> NDArray[np.float32]:
+    """Regress every feature on ``design`` (n_items, n_columns), with people weighed equally."""
+    weights = Score().weights(X.table["subject"], np.zeros(len(X)))
+    centred = design - np.average(design, axis=0, weights=weights)
+    centred[:, np.ptp(design, axis=0) == 0] = 0
+    solver = np.linalg.pinv(centred * np.sqrt(weights)[:, None], rcond=1e-10) * np.sqrt(weights)
+    slopes, start = np.zeros((design.shape[1], *X.shape[1:])), 0
+    for values in X.batches():
+        rows = slice(start, start := start + len(values))
+        slopes += np.tensordot(solver[:, rows], _logarithm(values) if _are_matrices(X) else values, 1)
+    return slopes.astype(np.float32)
+
+
+def without(X: Features, design: Floats, slopes: NDArray[np.float32]) -> Features:
+    """Return the items as they would be for someone with average covariates. Nothing is read until it is needed."""
+    places = np.column_stack([np.zeros(len(X), np.intp), np.arange(len(X))])
+    return replace(X, stores=[_Residuals(X, design, slopes)], places=places, origin=None)
+
+
+@dataclass(frozen=True)
+class _Residuals:
+    """A store, and its own array of values: each look-up is computed from the items that it stands for."""
+
+    X: Features
+    design: Floats
+    slopes: NDArray[np.float32]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.X.shape
+
+    def array(self, name: str) -> Any:
+        return self if name == "values" else self.X.row_freqs()
+
+    def __getitem__(self, rows: NDArray[np.intp]) -> NDArray[np.floating]:
+        values, explained = self.X.load(rows), np.tensordot(self.design[rows], self.slopes, 1)
+        if _are_matrices(self.X):
+            return _on_eigenvalues(_logarithm(values) - explained, np.exp)
+        return values - explained
+
+
+def _are_matrices(X: Features) -> bool:
+    """A difference of covariance matrices need not be one, so they are adjusted through their logarithms."""
+    return X.axes[-1].name == "partner"
+
+
+def _logarithm(matrices: NDArray[np.floating]) -> Floats:
+    return _on_eigenvalues(matrices, lambda w: np.log(w.clip(0) + _SHRINKAGE * w.mean(axis=-1, keepdims=True) + 1e-30))
+
+
+def _on_eigenvalues(matrices: NDArray[np.floating], function: Any) -> Floats:
+    values, vectors = np.linalg.eigh(matrices.astype(float))
+    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
