@@ -6,6 +6,7 @@ stages:
     deps:
       - conf
       - src/pdeeg/config
+      - src/pdeeg/pipeline
     params:
       - params.yaml:
     outs:
@@ -32,6 +33,7 @@ stages:
         - src/pdeeg/base
         - src/pdeeg/data
         - src/pdeeg/signal
+        - src/pdeeg/targets
         - src/pdeeg/transforms
       outs:
         - pipeline/features/${key}:

@@ -4,7 +4,7 @@ defaults:
   - override /model: vgg16
 
 study:
-  _target_: pdeeg.studies.connectivity_transfer.ConnectivityTransfer
+  _target_: pdeeg.studies.connectivity_transfer.recipe.ConnectivityTransfer
   splits: ${by_size:null,10} # this many random 75/25 splits of people; null: as `cv` says
   leaky: true # also split by image, as the paper did
   scores: null # participant columns to predict; null: those named like UPDRS, MoCA or MMSE; []: none

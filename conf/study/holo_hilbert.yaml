@@ -5,7 +5,7 @@ defaults:
   - override /model: logitboost
 
 study:
-  _target_: pdeeg.studies.holo_hilbert.HoloHilbert
+  _target_: pdeeg.studies.holo_hilbert.recipe.HoloHilbert
   models: [logitboost, bag, gentleboost, tree, svm, naive_bayes, knn] # []: statistics alone
   test_size: ${by_size:null,0.405} # the share of people kept for one test, 64 of 158 in the paper; null: as `cv` says
   folds: 10 # with a test_size, the folds among the other people

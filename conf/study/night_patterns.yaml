@@ -6,7 +6,7 @@ defaults:
   - override /transform: patterns
 
 study:
-  _target_: pdeeg.studies.night_patterns.NightPatterns
+  _target_: pdeeg.studies.night_patterns.recipe.NightPatterns
   alpha: 0.001 # the paper's limit on the uncorrected p
   fdr: 0.05 # the limit on q, which is p corrected for the false discovery rate
 

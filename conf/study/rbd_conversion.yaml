@@ -5,7 +5,7 @@ defaults:
   - override /cv: leave_pair_out
 
 study:
-  _target_: pdeeg.studies.rbd_conversion.RbdConversion
+  _target_: pdeeg.studies.rbd_conversion.recipe.RbdConversion
   models: [spectnet, lstm, gru, shallow] # compared on all channels; the first is explained by DeepDream
   scan: ${by_size:[spectnet],[spectnet,lstm]} # trained on each channel alone
   scan_pairs: ${by_size:null,2000} # held-out pairs a channel; null: four folds by person

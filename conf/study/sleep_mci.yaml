@@ -5,7 +5,7 @@ defaults:
   - override /data: demo_mci
 
 study:
-  _target_: pdeeg.studies.sleep_mci.SleepMci
+  _target_: pdeeg.studies.sleep_mci.recipe.SleepMci
   cells: {N2: [C3, C4], N3: [F3, F4], REM: [C3, C4]} # each stage's channels; every pair has networks of its own
   models: [cwt_cnn, vmd_cnn]
   n2_scales: ${by_size:null,176} # rows of a wavelet image in N2; null: as in the other stages

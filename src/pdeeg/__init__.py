@@ -3,8 +3,10 @@
 import os
 import sys
 
+from pdeeg import aliases
 from pdeeg.base.numba_cache import ensure_numba_cache
 from pdeeg.base.openmp import let_idle_threads_sleep
+from pdeeg.base.renamed import Renamed
 
 __version__ = "0.1.0"
 
@@ -18,3 +20,4 @@ if sys.platform == "darwin":
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 let_idle_threads_sleep()
 ensure_numba_cache()
+Renamed(aliases.MODULES, aliases.NAMES).install()

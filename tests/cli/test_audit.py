@@ -4,7 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from pdeeg.config.audit import audit
+from pdeeg.audit.settings import audit
 from pdeeg.config.build import inputs
 from pdeeg.config.compose import compose
 from pdeeg.tracking.store import open_store

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 from sklearn.metrics import auc
 
-from pdeeg.analysis.leaderboard import rank
 from pdeeg.base.tables import read_csv
+from pdeeg.compare.figures import mean_curve
+from pdeeg.compare.grouping import group_runs
+from pdeeg.compare.leaderboard import rank
+from pdeeg.compare.page import verdict
 from pdeeg.evaluate.metrics import summarise
 from pdeeg.evaluate.result import RunInfo, RunResult
-from pdeeg.report.leaderboard import verdict
-from pdeeg.report.ranking import mean_curve
-from pdeeg.runs.contests import contests
 from pdeeg.tracking.run import tracked
 
 CLASSES = ["HC", "PD"]
@@ -40,7 +40,7 @@ def made(model="svm", effect=1.0, seed=0, people=range(40), config=None, **info)
 
 
 def boards(*results):
-    return [rank(*contest) for contest in contests(results)]
+    return [rank(*contest) for contest in group_runs(results)]
 
 
 def logged(result, folder, **tags):

@@ -14,7 +14,7 @@ import pytest
 from pdeeg.config.build import experiment
 from pdeeg.config.compose import compose
 from pdeeg.models.stored import Pipeline
-from pdeeg.runs.predict import Predictor
+from pdeeg.predict.predictor import Predictor
 from pdeeg.runs.train import train
 from pdeeg.tracking.store import open_store, tracking_uri
 

@@ -5,7 +5,7 @@ from pdeeg.config.build import experiment
 from pdeeg.config.compose import compose
 from pdeeg.evaluate.fold import fit
 from pdeeg.evaluate.result import RunResult
-from pdeeg.evaluate.search.model import Search
+from pdeeg.search.model import Search
 from pdeeg.tracking.store import open_store
 
 
@@ -25,7 +25,7 @@ def test_a_search_is_stored_tracked_reported_and_explained(pdeeg, home, tiny):
 
 @pytest.mark.slow
 def test_a_chosen_transform_is_saved_and_explained(tiny, tmp_path):
-    from pdeeg.analysis.heldout import load_held_out
+    from pdeeg.explain.heldout import load_held_out
 
     # The simulated effect is in the slow bands, which the default here lacks.
     words = ["transform.bands={gamma:[40,45]}", "transform.relative=false"]

@@ -6,9 +6,9 @@ import pytest
 from pdeeg.config.build import experiment, inputs
 from pdeeg.config.compose import compose
 from pdeeg.config.groups import groups
-from pdeeg.config.study import study
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.stored import Pipeline
+from pdeeg.recipes.settings import study
 
 OPTIONS = groups()
 STUDIES = OPTIONS.pop("study", [])

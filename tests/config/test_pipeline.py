@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from pdeeg.config import pipeline
+from pdeeg.pipeline import commands as pipeline
 
 ROOT = Path(__file__).parents[2]
 

@@ -72,8 +72,8 @@ def test_an_unknown_class_is_refused_at_any_key(send, mark, key):
     ("key", "name"),
     [
         ("model", "pdeeg.base.slurm.Slurm"),
-        ("model", "pdeeg.evaluate.search.model.Search"),
-        ("model", "pdeeg.runs.predict.Predictor"),
+        ("model", "pdeeg.search.model.Search"),
+        ("model", "pdeeg.predict.predictor.Predictor"),
         ("model", "sklearn.preprocessing.StandardScaler"),
         ("model", "sklearn.model_selection.GridSearchCV"),
         ("model.C", "pdeeg.base.files.Path"),

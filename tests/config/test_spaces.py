@@ -4,8 +4,8 @@ from pdeeg.base.errors import InputError
 from pdeeg.config.build import experiment
 from pdeeg.config.compose import as_yaml, compose
 from pdeeg.config.groups import groups, packaged
-from pdeeg.config.study import study
-from pdeeg.evaluate.search.space import Range, apply, current, grid
+from pdeeg.recipes.settings import study
+from pdeeg.search.space import Range, apply, current, grid
 
 FILES = sorted((packaged() / "search" / "spaces").glob("[mt]*/*.yaml"))
 

@@ -12,12 +12,13 @@ from pdeeg.base import parallel
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.parallel import Compute
 from pdeeg.evaluate.crossval import cross_validate, per_person
-from pdeeg.evaluate.metrics import METRICS, point_metrics
+from pdeeg.evaluate.metrics import point_metrics
 from pdeeg.evaluate.result import RunInfo, RunResult
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import LeaveSubjectOut, SubjectKFold, WindowKFold
 from pdeeg.models.base import Classifier
 from pdeeg.models.classical.tabular import Tabular
+from pdeeg.targets.class_metrics import METRICS
 
 
 @pytest.fixture

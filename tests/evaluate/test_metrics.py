@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from sklearn import metrics as sk
 
 from pdeeg.base.errors import InputError
-from pdeeg.evaluate.metrics import METRICS, Scorer, confusion_metrics, point_metrics, summarise
+from pdeeg.evaluate.metrics import point_metrics, summarise
+from pdeeg.targets.class_metrics import METRICS, ClassScorer, confusion_metrics
 
 
 def predictions(n_classes, n_rows, seed):
@@ -57,7 +58,7 @@ def test_metrics_equal_scikit_learns(n_classes, n_rows, seed):
 @pytest.mark.parametrize("n_classes", [2, 3])
 def test_a_bootstrap_draw_equals_repeating_the_rows_of_each_person(n_classes):
     rows, classes = predictions(n_classes, 80, seed=1)
-    scorer, weights = Scorer(rows, classes), np.array([[0.0, 3, 1, 0, 2, 1]])
+    scorer, weights = ClassScorer(rows, classes), np.array([[0.0, 3, 1, 0, 2, 1]])
     repeated = rows.loc[rows.index.repeat(weights[0, scorer.people.get_indexer(rows["subject"])].astype(int))]
     assert {name: value[0] for name, value in scorer(weights).items()} == pytest.approx(by_sklearn(repeated, classes))
 
@@ -84,7 +85,7 @@ def test_the_interval_of_sensitivity_is_the_binomial_one():
 
 
 def test_draws_keep_the_size_of_each_class_and_follow_the_seed():
-    scorer = Scorer(people(10).iloc[7:], "CP")
+    scorer = ClassScorer(people(10).iloc[7:], "CP")
     draws = scorer.draws(seed=0)
     assert set(draws[:, :3].sum(axis=1)) == {3}
     assert set(draws[:, 3:].sum(axis=1)) == {10}

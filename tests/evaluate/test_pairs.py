@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.crossval import Evaluation
-from pdeeg.evaluate.metrics import Scorer
 from pdeeg.evaluate.pairs import LeavePairOut, equal_items
 from pdeeg.evaluate.splits import SubjectKFold
+from pdeeg.targets.class_metrics import ClassScorer
 from pdeeg.transforms.features import Features
 
 
@@ -57,4 +57,4 @@ def test_auc_is_the_share_of_pairs_ranked_correctly():
     assert auc(LeavePairOut()) == 2.5 / 4
     assert auc(SubjectKFold()) == 8.5 / 16
     # A draw of a0 twice, and of b0 and b1 once, has the first and third pair twice each.
-    assert Scorer(rows, "ab", paired=True)(np.array([[2.0, 0, 1, 1]]))["auc"] == 0.5
+    assert ClassScorer(rows, "ab", paired=True)(np.array([[2.0, 0, 1, 1]]))["auc"] == 0.5

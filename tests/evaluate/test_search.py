@@ -10,13 +10,13 @@ from pdeeg.base import parallel
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.fold import fit, run_fold
-from pdeeg.evaluate.search import trial
-from pdeeg.evaluate.search.model import Search
-from pdeeg.evaluate.search.space import Range
-from pdeeg.evaluate.search.store import connect
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.splits import SubjectKFold
 from pdeeg.models.base import Monitor
+from pdeeg.search import trial
+from pdeeg.search.model import Search
+from pdeeg.search.space import Range
+from pdeeg.search.store import connect
 from pdeeg.transforms.features import Features
 
 SPACE = {"model.C": Range(1e-4, 100.0, log=True)}
@@ -90,8 +90,8 @@ def test_an_interrupted_search_carries_on_to_the_same_end(cohort, logistic, tmp_
         fit(search, X, 0, replace(monitor, progress=interrupt))
     stored = optuna.load_study(study_name=None, storage=connect(tmp_path / "0.study.db"))
     stored.ask()  # Left running, as by another program.
-    ran, run = [], trial.Bench.run
-    monkeypatch.setattr(trial.Bench, "run", lambda *args: ran.append(args[-1][0]) or run(*args))
+    ran, run = [], trial.TrialRunner.run
+    monkeypatch.setattr(trial.TrialRunner, "run", lambda *args: ran.append(args[-1][0]) or run(*args))
     resumed = fit(search, X, 0, monitor)
     assert ran == [10]
     assert course(resumed.details_) == course(unbroken.details_)

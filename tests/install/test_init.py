@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from pdeeg.base.errors import InputError
-from pdeeg.config import pipeline
+from pdeeg.pipeline import commands as pipeline
 
 ROOT = Path(__file__).parents[2]
 

@@ -40,7 +40,7 @@ def test_a_study_runs_on_the_wheel(tmp_path, add_examples):
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel, cwd=tmp_path)
 
     # Marks that only the wheel's copies have show that those are what runs.
-    demo, stages = site / "pdeeg/conf/data/demo.yaml", site / "pdeeg/config/templates/stages.yaml"
+    demo, stages = site / "pdeeg/conf/data/demo.yaml", site / "pdeeg/pipeline/templates/stages.yaml"
     demo.write_text(demo.read_text().replace("seed: 0", "seed: 41"))
     stages.write_text(stages.read_text().replace("x_label: ", "x_label: Marked "))
     run("pdeeg", "init", study, cwd=tmp_path)

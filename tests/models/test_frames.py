@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 import torch
 
-from pdeeg.analysis.dream import dream, measured
-from pdeeg.analysis.heldout import HeldOut
-from pdeeg.analysis.scan import scan_channels
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.splits import SubjectKFold
+from pdeeg.explain.dream_ascent import dream, measured
+from pdeeg.explain.heldout import HeldOut
 from pdeeg.models.networks.recurrent import Recurrent
 from pdeeg.models.networks.shallow import Shallow
 from pdeeg.models.networks.spectnet import SpectNet
+from pdeeg.studies.rbd_conversion.scan import scan_channels
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 

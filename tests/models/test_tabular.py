@@ -16,9 +16,9 @@ from sklearn.svm import LinearSVC
 
 from pdeeg.base.errors import InputError
 from pdeeg.data.preprocess import Cleaning
-from pdeeg.models.base import balanced_weights
 from pdeeg.models.classical.tabular import Tabular, as_rows
 from pdeeg.models.stored import Pipeline
+from pdeeg.targets.classes import balanced_weights
 from pdeeg.transforms.bandpower import BandPower
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features

@@ -11,9 +11,9 @@ from safetensors.torch import save_file
 from sklearn.metrics import roc_auc_score
 from torchvision.models import VGG16_Weights, vgg16
 
-from pdeeg.analysis.heldout import HeldOut
 from pdeeg.base.errors import InputError
 from pdeeg.explain.connections import contributions
+from pdeeg.explain.heldout import HeldOut
 from pdeeg.models.networks import backbones
 from pdeeg.models.networks.backbones import Encoder, starting_weights
 from pdeeg.models.networks.checkpoint import read_tensors, write_tensors

@@ -57,7 +57,7 @@ def run(job):
 
 if __name__ == "__main__":
     for module in (
-        "pdeeg.studies.conduct",
+        "pdeeg.recipes.conduct",
         "pdeeg.config.build",
         "pdeeg.models.networks.cwt_cnn",
         "skops.io",

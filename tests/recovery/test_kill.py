@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 FOLD = "pdeeg.evaluate.fold.fit"
 RECORDING = "pdeeg.transforms.cache._crc"
 EPOCH = "pdeeg.models.networks.trainer:Trainer._train_epoch"
-TRIAL = "pdeeg.evaluate.search.trial:Bench.run"
+TRIAL = "pdeeg.search.trial:TrialRunner.run"
 
 
 def statuses(runs):

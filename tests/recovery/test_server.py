@@ -17,7 +17,7 @@ pytestmark = pytest.mark.slow
 
 STUDY = """
 from dataclasses import dataclass
-from pdeeg.studies.base import Study
+from pdeeg.recipes.base import Study
 
 @dataclass(frozen=True, kw_only=True)
 class One(Study):
@@ -97,7 +97,7 @@ def test_results_outlast_the_server_and_are_logged_later(start, server, quick, s
 def test_a_killed_study_leaves_no_run_running(start, study, home, runs):
     start(*study, hold=("pdeeg.evaluate.fold.fit", 2)).stop()
     assert [run.info.status for run in runs()] == ["RUNNING"] * 2
-    start(*study, hold=("pdeeg.studies.conduct._send", 1)).stop()
+    start(*study, hold=("pdeeg.recipes.conduct._send", 1)).stop()
     start(*study).ends()
     assert [run.info.status for run in runs()] == ["KILLED", "KILLED", "FINISHED", "FINISHED"]
     assert len(list(home.glob("runs/*"))) == 1

@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pdeeg.evaluate.metrics import point_metrics, probability_columns, summarise
+from pdeeg.evaluate.metrics import point_metrics, summarise
 from pdeeg.evaluate.result import RunInfo, RunResult
+from pdeeg.targets.class_metrics import probability_columns
 
 
 @pytest.fixture(scope="session")
@@ -59,5 +60,5 @@ def make_result():
 def figures(monkeypatch):
     """Collect a run's figures instead of rendering them, which is what takes the time."""
     drawn = []
-    monkeypatch.setattr("pdeeg.report.plots.png", lambda figure: drawn.append(figure) or b"")
+    monkeypatch.setattr("pdeeg.runs.plots.png", lambda figure: drawn.append(figure) or b"")
     return drawn

@@ -17,9 +17,9 @@ from pdeeg.base.errors import Notice
 from pdeeg.evaluate.result import RunResult
 from pdeeg.report.figures import learning_figure
 from pdeeg.report.page import Card, Page
-from pdeeg.report.plots import run_plots
-from pdeeg.report.run import write_report
-from pdeeg.report.terminal import print_summary
+from pdeeg.runs.plots import run_plots
+from pdeeg.runs.report import write_report
+from pdeeg.runs.summary import print_summary
 
 MARKS = {"leaky": "Leaky split", "shuffled": "Shuffled labels", "simulated": "Simulated data"}
 

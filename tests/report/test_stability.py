@@ -1,5 +1,5 @@
-from pdeeg.report.run import write_report
 from pdeeg.report.stability import stability_table
+from pdeeg.runs.report import write_report
 
 DETAILS = [{"features": ["b", "a"]}, {"features": ["c", "b"]}]
 

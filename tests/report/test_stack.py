@@ -1,7 +1,7 @@
 import numpy as np
 
+from pdeeg.report.members import add_members, members_table
 from pdeeg.report.page import Page
-from pdeeg.report.stack import add_members, members_table
 
 
 def fold(weights, loss=0.5, **skipped):

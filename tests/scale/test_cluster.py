@@ -19,7 +19,7 @@ from pdeeg.base import cluster, parallel
 from pdeeg.base.cluster import Dask
 from pdeeg.base.errors import InputError
 from pdeeg.base.parallel import Compute
-from pdeeg.base.remote import Parcel
+from pdeeg.base.remote import SharedJob
 from pdeeg.base.slurm import Slurm
 from pdeeg.base.workspace import workspace
 from pdeeg.config import build
@@ -100,11 +100,11 @@ def test_a_share_of_the_cores_is_lowered_and_never_raised(monkeypatch):
 
 
 def test_a_worker_says_what_it_lacks(tmp_path):
-    parcel = Parcel(b"", cluster.__version__, tmp_path, tmp_path / "unseen", tmp_path, ())
+    shared_job = SharedJob(b"", cluster.__version__, tmp_path, tmp_path / "unseen", tmp_path, ())
     with pytest.raises(InputError, match=f"does not share {tmp_path}.*shared file system"):
-        parcel._unpack("w")
+        shared_job._unpack("w")
     with pytest.raises(InputError, match=r"Install 0\.0\.0 there"):
-        replace(parcel, version="0.0.0")._unpack("w")
+        replace(shared_job, version="0.0.0")._unpack("w")
 
 
 def test_slurm_needs_sbatch(tmp_path, monkeypatch):

@@ -13,8 +13,8 @@ from sqlalchemy.pool import NullPool
 from pdeeg.base.address import with_driver
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.result import RunResult
-from pdeeg.evaluate.search import trial
-from pdeeg.evaluate.search.store import Store, connect
+from pdeeg.search import trial
+from pdeeg.search.store import Store, connect
 
 
 def execute(url, statement):

@@ -6,9 +6,9 @@ from contextlib import closing
 import pytest
 
 from pdeeg.base.errors import InputError
-from pdeeg.evaluate.search import store
-from pdeeg.evaluate.search.store import Store, connect
-from pdeeg.evaluate.search.trial import Trial
+from pdeeg.search import store
+from pdeeg.search.store import Store, connect
+from pdeeg.search.trial import Trial
 
 SPACE = {"model.C": list(range(32))}
 TRIALS = [Trial(number, {"model.C": number}, "complete", [0.1 * number]) for number in range(32)]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pdeeg.runs.predict import Predictor
 
 from pdeeg.config.build import experiment
 from pdeeg.config.compose import compose
 from pdeeg.evaluate.metrics import point_metrics
 from pdeeg.evaluate.result import RunResult
-from pdeeg.runs.predict import Predictor
 
 RUNS = pytest.mark.parametrize("run", sorted(Path(__file__).parent.glob("format-*/*/")), ids=lambda path: path.name)
 

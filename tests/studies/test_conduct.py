@@ -4,13 +4,13 @@ import re
 import pytest
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.study import study
+from pdeeg.recipes.settings import study
 from pdeeg.runs.cost import cost_text
 from pdeeg.tracking.store import open_store
 
 RECIPE = """
 from dataclasses import dataclass
-from pdeeg.studies.base import Study
+from pdeeg.recipes.base import Study
 
 FAIL = []
 

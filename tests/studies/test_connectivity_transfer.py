@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.study import study
-from pdeeg.studies.conduct import checked_plan
+from pdeeg.recipes.conduct import checked_plan
+from pdeeg.recipes.settings import study
 
 NAME = "connectivity_transfer"
 QUICK = ["model.backbone=test_resnet", "model.weights=random", "model.resize=32", "model.epochs=2", "study.runs=3"]

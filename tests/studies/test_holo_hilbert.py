@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.study import study
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.splits import Holdout
-from pdeeg.studies.conduct import checked_plan
-from pdeeg.studies.holo_hilbert import FoldsBesideHoldout
+from pdeeg.recipes.conduct import checked_plan
+from pdeeg.recipes.settings import study
+from pdeeg.studies.holo_hilbert.recipe import FoldsBesideHoldout
 
 
 def test_the_folds_never_touch_the_test_people():

@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.study import study
-from pdeeg.studies.conduct import checked_plan
-from pdeeg.studies.night_patterns import night_means, stage_shares
+from pdeeg.recipes.conduct import checked_plan
+from pdeeg.recipes.settings import study
+from pdeeg.studies.night_patterns.recipe import night_means, stage_shares
 from pdeeg.transforms.features import Features
 
 

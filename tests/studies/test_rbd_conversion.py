@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.study import study
 from pdeeg.evaluate.result import RunResult
-from pdeeg.studies.conduct import checked_plan
+from pdeeg.recipes.conduct import checked_plan
+from pdeeg.recipes.settings import study
 from pdeeg.tracking.query import finished_runs
 from pdeeg.tracking.store import open_store
 

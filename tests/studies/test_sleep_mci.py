@@ -7,14 +7,14 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.study import study
 from pdeeg.data.cohort import Source
 from pdeeg.data.preprocess import Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
 from pdeeg.data.sleep.read import Scoring
 from pdeeg.data.sleep.staging import with_stages
-from pdeeg.studies.conduct import checked_plan
+from pdeeg.recipes.conduct import checked_plan
+from pdeeg.recipes.settings import study
 from pdeeg.transforms.cwt import Cwt
 from pdeeg.transforms.vmd import Vmd
 

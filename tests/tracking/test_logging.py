@@ -63,7 +63,7 @@ def test_the_model_is_logged_once_with_its_scores_and_never_a_strangers_loader(h
     assert len(store.client.get_metric_history(run_id, "subject_auc")) == 1
     descriptions = [path.read_text() for path in (home / "mlartifacts").rglob("MLmodel")]
     assert len(descriptions) == 2
-    assert all("pdeeg.runs.pyfunc" in text and "p_PD" in text for text in descriptions)
+    assert all("pdeeg.predict.pyfunc" in text and "p_PD" in text for text in descriptions)
     assert (folder / "model" / "MLmodel").read_text() == "loader_module: a_strangers"
 
 

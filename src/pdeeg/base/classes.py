@@ -24,7 +24,7 @@ _SKLEARN = re.compile(
     r"|ensemble|feature_selection|gaussian_process|impute|isotonic|kernel_approximation|linear_model|manifold|mixture"
     r"|multiclass|naive_bayes|neighbors|neural_network|pipeline|preprocessing|random_projection|svm|tree)\."
 )
-_XGBOOST = re.compile(r"xgboost\.(sklearn\.)?XGB(RF)?(Classifier|Regressor)$")
+_XGBOOST = re.compile(r"xgboost\.(sklearn\.)?XGB(RF)?(Model|Regressor)$")
 _TARGET = re.compile(r"""_target_["']?\s*:\s*["']?([\w.]+)""")
 
 

@@ -22,7 +22,7 @@ from pdeeg.base.bounds import Count, Positive
 from pdeeg.base.console import duration_text, say
 from pdeeg.base.errors import InputError, import_extra
 from pdeeg.base.parallel import Compute, Item, Outcome, in_worker, thread_share
-from pdeeg.base.remote import Parcel
+from pdeeg.base.remote import SharedJob
 from pdeeg.base.workspace import workspace
 
 LOOPBACK = "127.0.0.1"
@@ -56,14 +56,14 @@ class Dask(Compute):
 
         threads, at_once = self._plan(len(items), threaded)
         futures: deque[Any] = deque()
-        with _parcel(dumps(function)) as parcel, self._explained():
+        with _shared_job(dumps(function)) as shared_job, self._explained():
             crowd = self._crowd(client)
-            shared = client.submit(Parcel.delivered, parcel, pure=False)
+            shared = client.submit(SharedJob.delivered, shared_job, pure=False)
             for first in range(0, len(items), at_once):
                 try:
                     for number, item in enumerate(items[first : first + at_once]):
                         job = shared, dumps(item), threads, crowd
-                        futures.append(client.submit(Parcel.run, *job, pure=False, priority=-number))
+                        futures.append(client.submit(SharedJob.run, *job, pure=False, priority=-number))
                     while futures:
                         yield self._outcome(client, futures[0])
                         futures.popleft()
@@ -177,10 +177,10 @@ def close() -> None:
 
 
 @contextmanager
-def _parcel(function: bytes) -> Iterator[Parcel]:
+def _shared_job(function: bytes) -> Iterator[SharedJob]:
     home, here = workspace(), Path.cwd()
     paths = [Path(entry).resolve() for entry in sys.path]
     own = [path for path in paths if path.is_relative_to(home) or path.is_relative_to(here)]
     (home / "cache").mkdir(parents=True, exist_ok=True)
     with NamedTemporaryFile(prefix=".shared-", dir=home / "cache") as mark:
-        yield Parcel(function, __version__, home, Path(mark.name), here, tuple(map(os.fspath, own)))
+        yield SharedJob(function, __version__, home, Path(mark.name), here, tuple(map(os.fspath, own)))

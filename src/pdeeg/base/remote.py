@@ -19,7 +19,7 @@ _SHARE = "Workers need the workspace, the current folder and the recordings at t
 
 
 @dataclass(frozen=True, repr=False)  # Dask logs the arguments of a failed job, and a search may hold a password.
-class Parcel:
+class SharedJob:
     """What the jobs of one map have in common.
 
     Attributes
@@ -39,8 +39,8 @@ class Parcel:
     folder: Path
     imports: tuple[str, ...]
 
-    def delivered(self) -> "Parcel":
-        """As a task's result a parcel travels once, and the scheduler can replace it if its worker dies."""
+    def delivered(self) -> "SharedJob":
+        """As a task's result a shared job travels once, and the scheduler can replace it if its worker dies."""
         return self
 
     def run(self, item: bytes, threads: int | None, crowd: dict[str, int]) -> Any:

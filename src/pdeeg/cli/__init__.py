@@ -19,7 +19,7 @@ from pdeeg.base.disk import disk_full
 from pdeeg.base.errors import InputError
 from pdeeg.cli import completion
 from pdeeg.cli.options import Parser
-from pdeeg.config.ignores import protect_recordings
+from pdeeg.pipeline.ignores import protect_recordings
 
 _MODULES = {module.name for module in pkgutil.iter_modules(__path__)} - {"completion", "options"}
 COMMANDS = sorted(_MODULES, key=lambda name: (name != "train", name))

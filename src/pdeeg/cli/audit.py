@@ -16,15 +16,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.config.audit import audit, settings
+    from pdeeg.audit.settings import audit, settings
 
     if args.cfg:
         print_settings(args, settings(args.settings, args.base))
         return
 
+    from pdeeg.audit.recipe import FILE, FORMAT
     from pdeeg.base.files import read_stamped
-    from pdeeg.studies.audit import FILE, FORMAT
-    from pdeeg.studies.conduct import conduct
+    from pdeeg.recipes.conduct import conduct
 
     report = conduct("audit", *audit(args.settings, args.base))
     print(*read_stamped(report.with_name(FILE), FORMAT)["sentences"], f"Report: {report}", sep="\n\n")

@@ -17,6 +17,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.runs.compare import compare
+    from pdeeg.compare.command import compare
 
     compare(args.runs, args.filter, args.metric, args.out)

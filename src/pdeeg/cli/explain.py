@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pdeeg.config.build import experiment
     from pdeeg.config.compose import compose
-    from pdeeg.runs.explain import explain
+    from pdeeg.explain.command import explain
     from pdeeg.runs.find import find_run
     from pdeeg.runs.versioned import page_for
 

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.config.scaffold import TO_COMMIT, create
+    from pdeeg.pipeline.scaffold import TO_COMMIT, create
 
     folder = args.folder.expanduser()
     if kept := create(folder):

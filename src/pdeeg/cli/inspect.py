@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print(json.dumps(facts, indent=1, ensure_ascii=False))
     else:
-        from pdeeg.report.inspection import print_inspection
+        from pdeeg.inspection.terminal import print_inspection
 
         print_inspection(name or " ".join(words) or str(args.base), facts)
 
@@ -48,7 +48,7 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
     from pdeeg.data.paths import existing
     from pdeeg.data.readers import SUFFIXES
     from pdeeg.data.sleep.read import looks_like_hypnogram
-    from pdeeg.runs import inspect
+    from pdeeg.inspection import facts as inspect
 
     def cohort(*more: str) -> dict[str, Any]:
         built = inputs(compose([*more, *words], base))

@@ -17,9 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pdeeg.base.console import say
     from pdeeg.base.workspace import workspace
+    from pdeeg.recipes.conduct import log_study
     from pdeeg.runs.find import find_run
     from pdeeg.runs.log import log_later, log_run
-    from pdeeg.studies.conduct import log_study
     from pdeeg.tracking.store import open_store
 
     open_store()  # A store that is still away is one error, however many runs there are.

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.config import pipeline
+    from pdeeg.pipeline import commands as pipeline
 
     if args.stage in ("stamp", "configure"):
         pipeline.check_recordings()

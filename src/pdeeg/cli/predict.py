@@ -34,9 +34,9 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"--out is {args.out}. Give a folder, or a name that ends in .html.")
 
     from pdeeg.base.console import say, warn
-    from pdeeg.report.prediction import cautions, prediction_page, print_predictions
+    from pdeeg.predict.page import cautions, prediction_page, print_predictions
+    from pdeeg.predict.predictor import Predictor
     from pdeeg.runs.find import find_run
-    from pdeeg.runs.predict import Predictor
 
     with redirect_stdout(sys.stderr):  # What a library prints must not end up in the JSON.
         found = find_run(args.run)

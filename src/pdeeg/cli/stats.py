@@ -16,12 +16,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pdeeg.config.stats import settings, stats
+    from pdeeg.stats.settings import settings, stats
 
     if args.cfg:
         print_settings(args, settings(args.settings))
         return
 
-    from pdeeg.studies.conduct import conduct
+    from pdeeg.recipes.conduct import conduct
 
     print(f"Report: {conduct('stats', *stats(args.settings))}")

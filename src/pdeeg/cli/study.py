@@ -25,9 +25,9 @@ def run(args: argparse.Namespace) -> None:
         print_settings(args, compose([f"study={args.name}", *args.settings]))
         return
 
-    from pdeeg.config.study import study
+    from pdeeg.recipes.conduct import checked_plan, conduct
+    from pdeeg.recipes.settings import study
     from pdeeg.runs.cost import cost_text
-    from pdeeg.studies.conduct import checked_plan, conduct
 
     recipe, lab = study(args.name, args.settings)
     print(cost_text(checked_plan(recipe, lab)) if args.cost else f"Report: {conduct(args.name, recipe, lab)}")

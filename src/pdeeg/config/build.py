@@ -13,11 +13,11 @@ from pdeeg.base.classes import find_class
 from pdeeg.base.errors import InputError, listing
 from pdeeg.config.compose import Config, public
 from pdeeg.covariates.columns import Covariates
-from pdeeg.evaluate.search.model import Search
-from pdeeg.evaluate.search.space import Range, Space, current, grid
-from pdeeg.models.base import Classifier
+from pdeeg.models.base import Model
 from pdeeg.models.classical.tabular import Tabular
 from pdeeg.runs.experiment import Experiment, Inputs
+from pdeeg.search.model import Search
+from pdeeg.search.space import Range, Space, current, grid
 
 Built = TypeVar("Built")
 
@@ -45,12 +45,12 @@ def inputs(config: Config) -> Inputs:
     return construct(Inputs, {name: config[name] for name in _parameters(Inputs) if name in config}, "")
 
 
-def model(config: Config) -> Classifier:
+def model(config: Config) -> Model:
     """Build the model. A plain scikit-learn estimator is wrapped in `Tabular`."""
     if not isinstance(config.get("model"), Mapping) or "_target_" not in config["model"]:
         raise InputError("The config names no model. Choose one, as in model=logistic.")
     built = build(config["model"], "model")
-    if isinstance(built, Classifier):
+    if isinstance(built, Model):
         return built
     if not (hasattr(built, "predict_proba") or hasattr(built, "predict")):
         raise InputError(

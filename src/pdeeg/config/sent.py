@@ -129,9 +129,7 @@ def _class(name: Any, key: str, owner: type | None) -> type:
         raise InputError(f"{key}._target_: {error}") from error
     if kind in (None, _ESTIMATOR) and not (_is_users(owner) and _is_users(found)):
         # A search has a database and machines of its own. It and the covariates come from their own settings alone.
-        searches = any(
-            base.__module__ in ("pdeeg.evaluate.search.model", "pdeeg.covariates.model") for base in found.__mro__
-        )
+        searches = any(base.__module__ in ("pdeeg.search.model", "pdeeg.covariates.model") for base in found.__mro__)
         predicts = hasattr(found, "predict_proba") or hasattr(found, "predict")
         if searches or not hasattr(found, "get_params") or (key == "model" and not predicts):
             raise InputError(f"{key}._target_: {name} is not {'a model' if key == 'model' else _ESTIMATOR}. Name one.")

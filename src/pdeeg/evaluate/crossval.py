@@ -16,7 +16,7 @@ from pdeeg.base.parallel import Compute
 from pdeeg.evaluate.fold import Outcome, run_fold
 from pdeeg.evaluate.observer import Observer
 from pdeeg.evaluate.splits import Fold, Splitter
-from pdeeg.models.base import Classifier
+from pdeeg.models.base import Model
 from pdeeg.targets import Classes, Target, as_target
 from pdeeg.transforms.features import COVARIATE, Features
 
@@ -45,7 +45,7 @@ class Evaluation:
 
 
 def cross_validate(
-    model: Classifier,
+    model: Model,
     X: Features,
     cv: Splitter,
     seed: int = 0,

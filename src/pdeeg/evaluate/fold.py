@@ -16,7 +16,7 @@ from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import atomic, plain, read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.splits import Fold
-from pdeeg.models.base import Classifier, Monitor
+from pdeeg.models.base import Model, Monitor
 from pdeeg.transforms.features import Features
 
 FORMAT = 1
@@ -53,13 +53,13 @@ class Outcome:
             return None
 
 
-def fit(model: Classifier, X: Features, seed: int, monitor: Monitor | None = None) -> Classifier:
+def fit(model: Model, X: Features, seed: int, monitor: Monitor | None = None) -> Model:
     """Fit a fresh copy of a model."""
     return clone(model).set_params(random_state=seed).fit(X, X.y, monitor)
 
 
 def run_fold(
-    model: Classifier,
+    model: Model,
     X: Features,
     seed: int,
     store: Path | None,

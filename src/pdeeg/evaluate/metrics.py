@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdeeg.targets import Target, as_target
+from pdeeg.targets import Classes, Target, as_target
 from pdeeg.targets.intervals import Floats
+
+METRICS = tuple(Classes.metrics)
 
 
 def point_metrics(rows: pd.DataFrame, classes: Target | Sequence[str]) -> dict[str, float]:

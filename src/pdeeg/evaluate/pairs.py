@@ -11,7 +11,8 @@ import pandas as pd
 from pdeeg.base.bounds import Count
 from pdeeg.base.errors import InputError
 from pdeeg.base.seeds import derive_seed
-from pdeeg.evaluate.splits import Rows, Split, Splitter, head_count, leave_out
+from pdeeg.evaluate.splits import Rows, Split, Splitter, leave_out
+from pdeeg.targets.classes import head_count
 
 # One spoilt recording must not cut everyone's short, so this share of the people may fall below the common number.
 _SHORT_SHARE = 0.1

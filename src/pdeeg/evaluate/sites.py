@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from pdeeg.base.errors import InputError, listing
 from pdeeg.data.text import fold
-from pdeeg.evaluate.splits import Split, Splitter, head_count
+from pdeeg.evaluate.splits import Split, Splitter
+from pdeeg.targets.classes import head_count
 
 _HOW = "Give every recording a value in a column named site, or join cohorts with data=pooled."
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pdeeg.analysis.ablation import ablate, parts_of
-from pdeeg.analysis.heldout import HeldOut
 from pdeeg.base.errors import InputError
+from pdeeg.explain.ablation_scores import ablate, parts_of
+from pdeeg.explain.heldout import HeldOut
 from pdeeg.report.page import Page, Plot
 from pdeeg.report.style import GREY, INK, canvas, colour, literal
 
@@ -34,7 +34,7 @@ def explain(
 
 
 def loss_figure(table: pd.DataFrame, title: str, marks: Sequence[str]) -> Figure:
-    """Draw what `pdeeg.analysis.ablation.ablate` returns."""
+    """Draw what `pdeeg.explain.ablation_scores.ablate` returns."""
     with canvas(marks, height=max(3.2, 1.2 + 0.19 * len(table))) as figure:
         axes, rows = figure.subplots(), range(len(table))
         axes.barh(rows, table["loss"], color=colour(0))

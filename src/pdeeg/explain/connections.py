@@ -7,10 +7,10 @@ import pandas as pd
 import torch
 from captum.attr import IntegratedGradients
 
-from pdeeg.analysis.heldout import HeldOut
 from pdeeg.explain import ablation
+from pdeeg.explain.connection_figures import arrows_figure
+from pdeeg.explain.heldout import HeldOut
 from pdeeg.models.networks.network import NetworkClassifier
-from pdeeg.report.connections import arrows_figure
 from pdeeg.report.page import Page, Plot
 from pdeeg.transforms.features import Features
 from pdeeg.transforms.gopdc import by_band, is_connectivity

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pdeeg.analysis.dream import dream, measured
-from pdeeg.analysis.heldout import HeldOut
-from pdeeg.report.dreams import dream_figure, profile_figure
+from pdeeg.explain.dream_ascent import dream, measured
+from pdeeg.explain.dream_figures import dream_figure, profile_figure
+from pdeeg.explain.heldout import HeldOut
 from pdeeg.report.page import Page, Plot
 from pdeeg.report.style import literal
 

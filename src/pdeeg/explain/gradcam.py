@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from pdeeg.analysis.gradcam import evidence, has_time_and_frequency
-from pdeeg.analysis.heldout import HeldOut
 from pdeeg.explain import ablation
-from pdeeg.report.heatmaps import evidence_figure
+from pdeeg.explain.gradcam_figures import evidence_figure
+from pdeeg.explain.gradcam_maps import evidence, has_time_and_frequency
+from pdeeg.explain.heldout import HeldOut
 from pdeeg.report.page import Page, Plot
 
 METHOD = (

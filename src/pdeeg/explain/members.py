@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from pdeeg.analysis.ablation import parts_of
-from pdeeg.analysis.heldout import HeldOut
 from pdeeg.explain import ablation
+from pdeeg.explain.ablation_scores import parts_of
+from pdeeg.explain.heldout import HeldOut
+from pdeeg.report.members import add_members
 from pdeeg.report.page import Page
-from pdeeg.report.stack import add_members
 
 _MOST_MEMBERS = 2
 

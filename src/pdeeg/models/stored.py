@@ -11,8 +11,8 @@ from pdeeg.base.classes import class_name, trusted_class
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import atomic, read_stamped, write_json
 from pdeeg.data.preprocess import Cleaning
-from pdeeg.models.base import Classifier
-from pdeeg.models.seen import Seen
+from pdeeg.models.base import Classifier, Model
+from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.targets import Classes, Target, restore_target
 from pdeeg.transforms.base import Transform
 
@@ -26,9 +26,9 @@ class Pipeline:
 
     cleaning: Cleaning
     transform: Transform
-    model: Classifier
+    model: Model
     classes: tuple[str, ...]
-    seen: Seen | None = None
+    seen: TrainingSummary | None = None
     target: Target = field(default_factory=Classes)
 
     def __post_init__(self) -> None:
@@ -80,9 +80,9 @@ def restore_transform(about: dict[str, Any], folder: Path | None = None) -> Tran
     return transform
 
 
-def _seen(path: Path) -> Seen | None:
+def _seen(path: Path) -> TrainingSummary | None:
     try:
-        return _restored(Seen, read_stamped(path, FORMAT)) if path.exists() else None
+        return _restored(TrainingSummary, read_stamped(path, FORMAT)) if path.exists() else None
     except ValidationError as error:
         raise InputError(f"{path} is damaged: a value is missing or invalid. Train the model again.") from error
 

@@ -12,10 +12,10 @@ from pdeeg.base.classes import class_name
 from pdeeg.base.console import duration_text, say
 from pdeeg.base.files import digest
 from pdeeg.data.recording import Recording
-from pdeeg.evaluate.search.model import Search, untuned
-from pdeeg.evaluate.search.space import grid
-from pdeeg.models.base import Classifier, Monitor
+from pdeeg.models.base import Model, Monitor
 from pdeeg.runs.experiment import Experiment, Inputs
+from pdeeg.search.model import Search, untuned
+from pdeeg.search.space import grid
 from pdeeg.transforms.features import Features
 
 _STEPS = 3
@@ -91,7 +91,7 @@ def _seconds_per_item(experiment: Experiment, item: np.ndarray) -> float:
     return float(np.diff(times).max(initial=0) / size)
 
 
-def _epochs(model: Classifier) -> float:
+def _epochs(model: Model) -> float:
     """Count the most passes over a fold's training items. A trial's k inner fits come to k - 1 whole ones."""
     given = untuned(model).get_params()["epochs"]
     if not isinstance(model, Search):

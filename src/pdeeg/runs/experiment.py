@@ -6,18 +6,18 @@ from typing import Any, Self
 
 import pandas as pd
 
-from pdeeg.analysis.confounds import confound_notices, size_notices
 from pdeeg.base.bounds import Whole
 from pdeeg.base.parallel import Compute
 from pdeeg.covariates.columns import Covariates, attach
 from pdeeg.covariates.model import Adjusted
 from pdeeg.data.cohort import Cohort
+from pdeeg.data.confounds import confound_notices, size_notices
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
 from pdeeg.data.preprocess import Cleaning, Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.evaluate.splits import Splitter, SubjectKFold
-from pdeeg.models.base import Classifier, Model
+from pdeeg.models.base import Model
 from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.extract import Extraction, extract
@@ -79,7 +79,7 @@ class Experiment(Inputs):
         The settings that it was built from, which are stored with the run and tell one experiment from another.
     """
 
-    model: Classifier
+    model: Model
     cv: Splitter = field(default_factory=SubjectKFold)
     covariates: Covariates = field(default_factory=Covariates)
     seed: Whole = 0

@@ -6,8 +6,8 @@ from pdeeg.base.console import progress
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.base import Monitor
-from pdeeg.models.seen import Seen
 from pdeeg.models.stored import Pipeline
+from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.runs.experiment import Experiment
 from pdeeg.transforms.features import Features
 
@@ -23,8 +23,8 @@ def fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
     Pipeline(experiment.cleaning, experiment.transform, model, X.classes, seen, X.target).save(work / "model")
 
 
-def _seen(experiment: Experiment, X: Features) -> Seen:
+def _seen(experiment: Experiment, X: Features) -> TrainingSummary:
     used = set(X.table["recording"])
     named = zip(experiment.cohort.sources, experiment.extraction.quality["recording"], strict=True)
     sources = [source for source, name in named if name in used]
-    return Seen.of(sources, experiment.cleaning, experiment.data.scoring, experiment.compute)
+    return TrainingSummary.of(sources, experiment.cleaning, experiment.data.scoring, experiment.compute)

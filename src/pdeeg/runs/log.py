@@ -12,8 +12,8 @@ from pdeeg.base.files import file_digest, read_stamped, write_json
 from pdeeg.base.workspace import workspace
 from pdeeg.evaluate.fold import FOLDS_WITH_MODELS
 from pdeeg.evaluate.result import FORMAT, RunResult
-from pdeeg.report.search import FINAL, searches
 from pdeeg.runs.versioned import is_versioned
+from pdeeg.search.report import FINAL, searches
 from pdeeg.tracking.copies import run_tagged, tag_run
 from pdeeg.tracking.run import TrackedRun, adopt, tracked
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from pdeeg.base.files import atomic, move, remove
 from pdeeg.evaluate.result import RunResult
-from pdeeg.evaluate.search.model import STUDY
-from pdeeg.report.run import write_report
 from pdeeg.runs.folder import READY, WRITTEN
+from pdeeg.runs.report import write_report
+from pdeeg.search.model import STUDY
 
 _MARK = "metrics.json"  # Without it a folder counts as unfinished, so it goes first and comes last.
 

@@ -11,10 +11,10 @@ from pdeeg.base.errors import InputError, listing
 from pdeeg.base.files import digest, read_stamped, remove, write_json
 from pdeeg.base.workspace import workspace
 from pdeeg.evaluate.result import RunInfo
-from pdeeg.report.terminal import print_summary
 from pdeeg.runs.cost import cost_text
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.log import log_run
+from pdeeg.runs.summary import print_summary
 from pdeeg.runs.train import Run, default_name, finished, origin, train
 from pdeeg.tracking.run import tracked
 

@@ -16,7 +16,6 @@ from pdeeg.base.files import digest, read_stamped
 from pdeeg.covariates.gain import covariate_metrics
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
-from pdeeg.evaluate.search import model as search
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.models.base import model_code
 from pdeeg.runs.experiment import Experiment
@@ -25,6 +24,7 @@ from pdeeg.runs.folder import RunFolder, claim
 from pdeeg.runs.log import log_run, send
 from pdeeg.runs.provenance import provenance
 from pdeeg.runs.publish import publish, write_results
+from pdeeg.search import model as search
 from pdeeg.tracking.run import TrackedRun, tracked
 from pdeeg.transforms.features import COVARIATE, Features
 

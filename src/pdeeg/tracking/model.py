@@ -22,13 +22,13 @@ from mlflow.types import ColSpec, Schema
 from pdeeg import __version__
 from pdeeg.base.files import write_text
 from pdeeg.base.yaml_files import yaml_text
-from pdeeg.evaluate.metrics import probability_columns
 from pdeeg.evaluate.result import RunResult
+from pdeeg.targets.class_metrics import probability_columns
 from pdeeg.tracking import records
 from pdeeg.tracking.artifacts import local_folder, place_model
 from pdeeg.tracking.store import Store
 
-LOADER = "pdeeg.runs.pyfunc"
+LOADER = "pdeeg.predict.pyfunc"
 # Those whose version can change a stored model's answer. pdeeg itself requires the rest.
 _PINNED = ("mlflow", "mne", "numpy", "scipy", "scikit-learn", "skops", "safetensors", "torch", "timm", "pyriemann")
 _USE = "Research use only. This is not a diagnostic device."
@@ -37,7 +37,7 @@ _TAGS = ("model", "transform", "data", "label", "leaky", "simulated", "shuffled"
 
 
 def signature(classes: Sequence[str]) -> ModelSignature:
-    """Describe `pdeeg.runs.pyfunc.FileModel.predict`.
+    """Describe `pdeeg.predict.pyfunc.FileModel.predict`.
 
     MLflow drops the columns that a signature does not name, and makes a plain list of paths a column named 0. So that
     column stands here, in the only place where MLflow takes it, and ``file`` is optional too.

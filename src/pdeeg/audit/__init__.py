@@ -1,0 +1,1 @@
+"""`pdeeg audit`: can a score be believed?"""

@@ -1,0 +1,126 @@
+"""One model cross-validated again and again: on shuffled labels, on a leaky split, on fewer people."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdeeg.base.console import progress
+from pdeeg.base.errors import InputError
+from pdeeg.base.files import digest, read_stamped, write_json
+from pdeeg.base.parallel import Compute
+from pdeeg.base.seeds import derive_seed
+from pdeeg.evaluate.crossval import cross_validate
+from pdeeg.evaluate.shuffle import shuffle_labels
+from pdeeg.evaluate.sites import LeaveSiteOut
+from pdeeg.evaluate.splits import Split, Splitter, WindowKFold
+from pdeeg.models.base import Model
+from pdeeg.targets.class_metrics import ClassScorer
+from pdeeg.transforms.features import Features
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Refit:
+    """What one cross-validation changes.
+
+    Attributes
+    ----------
+    shuffle
+        The number of a permutation of the labels; ``None`` keeps them.
+    by_window
+        Split windows, not people.
+    share, draw
+        The share of each fold's training people to keep, and the number of that random choice.
+    full
+        Give every metric with its interval, under ``subject`` and ``window``, beside the AUC per person.
+    """
+
+    shuffle: int | None = None
+    by_window: bool = False
+    share: float = 1.0
+    draw: int = 0
+    full: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thinned(Splitter):
+    """The folds of ``cv`` with a share of each class's training people, two at least. A smaller share is a subset."""
+
+    cv: Splitter
+    share: float
+    draw: int = 0
+
+    def check(self, table: pd.DataFrame) -> None:
+        self.cv.check(table)
+
+    def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
+        for number, (repeat, train, test) in enumerate(self.cv.split(table, seed)):
+            rng = np.random.default_rng(derive_seed(seed, "thin", self.draw, number))
+            rows = table.iloc[train]
+            strata = rows.groupby("subject")["label"].agg(lambda labels: "\n".join(sorted(set(labels))))
+            kept = [
+                rng.permutation(people.index.to_numpy())[: max(2, round(self.share * len(people)))]
+                for _, people in strata.groupby(strata)
+            ]
+            yield repeat, train[rows["subject"].isin(np.concatenate(kept)).to_numpy()], test
+
+
+@dataclass(frozen=True)
+class Refitter:
+    """Runs refits untracked and keeps no model. ``store`` keeps their scores, and must belong to these inputs alone."""
+
+    model: Model
+    X: Features
+    cv: Splitter
+    seed: int = 0
+    store: Path | None = None
+
+    def all(self, title: str, refits: Sequence[Refit], compute: Compute) -> list[dict[str, Any]]:
+        found: list[dict[str, Any]] = []
+        with progress(title, len(refits)) as bar:
+            for scores in compute.map(self, refits, threaded=self.model.threaded):
+                found.append(scores)
+                bar.update(len(found))
+        return found
+
+    def __call__(self, refit: Refit) -> dict[str, Any]:
+        """Return ``auc`` per person, the mean ``n_train`` people of a fold, and ``seconds``; or an ``error``."""
+        path = self.store / f"{digest(astuple(refit))}.json" if self.store else None
+        if path:
+            with suppress(InputError):
+                return read_stamped(path, FORMAT)
+        try:
+            scores = self._scores(refit)
+        except ValueError as error:
+            if refit.share == 1:
+                raise
+            return {"error": str(error)}  # A model may need more people than a small share leaves it.
+        if path:
+            write_json(path, {"format": FORMAT, **scores})
+        return scores
+
+    def _scores(self, refit: Refit) -> dict[str, Any]:
+        started, X, cv = time.monotonic(), self.X, self.cv
+        if refit.shuffle is not None:
+            seed = derive_seed(self.seed, "permutation", refit.shuffle)
+            X = shuffle_labels(X, seed, within_site=isinstance(cv, LeaveSiteOut))
+        if refit.by_window:
+            cv = WindowKFold(n_splits=getattr(cv, "n_splits", WindowKFold.n_splits))
+        splitter = Thinned(cv=cv, share=refit.share, draw=refit.draw) if refit.share < 1 else cv
+        found = cross_validate(self.model, X, splitter, self.seed, Compute(n_jobs=1))
+        scorer = ClassScorer(found.predictions, X.classes, cv.paired)
+        auc = float(scorer(np.ones((1, len(scorer.people))))["auc"][0])
+        scores = {
+            "auc": round(auc, 6) if math.isfinite(auc) else None,
+            "n_train": float(found.folds["n_train"].mean()),
+            "seconds": time.monotonic() - started,
+        }
+        return scores | (found.scores(self.seed) if refit.full else {})

@@ -1,0 +1,1 @@
+"""`pdeeg compare`: which run is best, and is the difference real?"""

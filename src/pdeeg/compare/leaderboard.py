@@ -1,0 +1,95 @@
+"""Ranking the entries of one task."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pdeeg.compare.paired import PairedBootstrap
+from pdeeg.evaluate.metrics import with_interval
+from pdeeg.evaluate.result import RunResult
+
+SCORES = ("auc", "balanced_accuracy", "sensitivity", "specificity")
+_TEST = ("difference", "difference_low", "difference_high", "n_shared", "p", "p_holm")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """What runs must share to be ranked together. ``split`` is empty for the ordinary splits by person."""
+
+    data: str = field(compare=False)  # Only a name: the fingerprint says what the data are.
+    fingerprint: str
+    label: str
+    classes: tuple[str, ...]
+    stages: tuple[str, ...] = ()
+    split: str = ""
+    leaky: bool = False
+    shuffled: bool = False
+    simulated: bool = False
+
+    @property
+    def within_pairs(self) -> bool:
+        return self.split in ("leave_pair_out", "LeavePairOut")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One config, with a run for each of its seeds."""
+
+    runs: tuple[RunResult, ...]
+    name: str = ""
+
+    @cached_property
+    def people(self) -> frozenset[str]:
+        return frozenset(person for run in self.runs for person in run.predictions["subject"])
+
+
+@dataclass(frozen=True)
+class Board:
+    """Entries from best to worst by ``metric``, with a row of ``table`` for each. docs/compare.md has the columns."""
+
+    task: Task
+    metric: str
+    entries: tuple[Entry, ...]
+    table: pd.DataFrame
+
+
+def rank(task: Task, entries: Sequence[Entry], metric: str = "auc") -> Board:
+    """Score entries, and test each against the best. Equal scores share a rank."""
+    entries = sorted(entries, key=lambda entry: entry.name)
+    tables = [[run.predictions for run in entry.runs] for entry in entries]
+    bootstrap = PairedBootstrap(tables, task.classes, task.within_pairs)
+    table = pd.DataFrame([_row(entry, bootstrap.scores(index), metric) for index, entry in enumerate(entries)])
+    table = table.sort_values(metric, ascending=False, kind="stable")
+    tests = {
+        index: (gap.value, gap.low, gap.high, gap.n_people, gap.p, corrected)
+        for index, (gap, corrected) in bootstrap.against(table.index[0], metric).items()
+    }
+    table[list(_TEST)] = [tests.get(index, [np.nan] * len(_TEST)) for index in table.index]
+    table.insert(0, "rank", table[metric].rank(method="min", ascending=False, na_option="bottom").astype(int))
+    ordered = tuple(entries[index] for index in table.index)
+    return Board(task, metric, ordered, table.astype({"n_shared": "Int64"}).reset_index(drop=True))
+
+
+def _row(entry: Entry, scores: dict[str, Any], metric: str) -> dict[str, Any]:
+    info = entry.runs[0].info
+    row: dict[str, Any] = {"name": entry.name, "model": info.model, "transform": info.transform, "cv": info.cv}
+    row |= {"n_people": len(entry.people), "n_seeds": len(entry.runs)}
+    for name in SCORES:
+        value, ends = with_interval(name, scores[name][0], scores[name][1:]).values()
+        low, high = ends or (np.nan, np.nan)
+        row |= {name: np.nan if value is None else value, f"{name}_low": low, f"{name}_high": high}
+    seeds = pd.Series([run.metrics["subject"].get(metric) for run in entry.runs], dtype=float)
+    seconds = pd.DataFrame([run.info.seconds for run in entry.runs]).reindex(columns=["features", "cross_validation"])
+    return row | {
+        "lowest_seed": seeds.min(),
+        "highest_seed": seeds.max(),
+        # Only the first run of a transform computes its features. The others find them in the cache.
+        "seconds_features": seconds["features"].max(),
+        "seconds_cross_validation": seconds["cross_validation"].mean(),
+        "warnings": " ".join(dict.fromkeys(notice.code for run in entry.runs for notice in run.notices)),
+        "runs": " ".join(run.info.mlflow_run_id for run in entry.runs).strip(),
+    }

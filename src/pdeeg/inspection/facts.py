@@ -1,0 +1,125 @@
+"""What pdeeg sees in a recording, a hypnogram or a cohort, as plain values that are fit for JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pdeeg.base.console import progress
+from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.parallel import Compute
+from pdeeg.data.broken import readable
+from pdeeg.data.cohort import Cohort, Source
+from pdeeg.data.dataset import Dataset
+from pdeeg.data.demographics import demographics
+from pdeeg.data.duplicates import duplicate_notices
+from pdeeg.data.preprocess import Preprocess
+from pdeeg.data.quality import assess, header_notices, quality_notices, quality_table
+from pdeeg.data.readers import EegFile
+from pdeeg.data.sleep.read import Scoring, read_hypnogram
+
+Facts = dict[str, Any]
+
+
+def inspect_recording(path: Path, preprocess: Preprocess, scoring: Scoring) -> Facts:
+    """Describe a signal file. One that holds only sleep stages is described as a hypnogram."""
+    file = EegFile(path)
+    stages: Facts = {}
+    if file.annotations:
+        with suppress(InputError):  # Most annotations are not sleep stages.
+            stages = inspect_hypnogram(path, scoring)
+    if stages and not file.channels and not file.others:
+        return stages
+    facts = {
+        "kind": "recording",
+        "channels": list(file.channels),
+        "sfreq": file.sfreq,
+        "duration": file.duration,
+        "start": file.start and file.start.isoformat(),
+        "labels": file.labels,
+        "other_channels": file.others,
+        "stretches": len(file.stretches),
+        "events": dict(Counter(event.condition for event in file.annotations)),
+        **{name: stages[name] for name in ("stage_seconds", "unscored_seconds") if stages},
+    }
+    if not file.channels:
+        return facts | _warnings([*file.notices, Notice("excluded_recording", f"{path.name} has no EEG channel.")])
+    cleaned, notices = _cleaned([Source(path.stem, path)], [file], preprocess, Compute(1))
+    return facts | {"quality": cleaned.get("quality", [])} | _warnings([*file.notices, *notices])
+
+
+def inspect_hypnogram(path: Path, scoring: Scoring) -> Facts:
+    hypnogram = read_hypnogram(path, scoring)
+    seconds = {"stage_seconds": hypnogram.stage_seconds, "unscored_seconds": hypnogram.unscored_seconds}
+    return {"kind": "hypnogram", **seconds, **_warnings(hypnogram.notices)}
+
+
+def inspect_cohort(data: Dataset, preprocess: Preprocess, compute: Compute) -> Facts:
+    """Describe a cohort as training would get it, except that broken files and duplicates are only warnings."""
+    data = replace(data, skip_broken=True)
+    try:
+        cohort = data.load()
+    except InputError as error:
+        if data.label or data.classes or data.stages:
+            raise
+        # A user may well look at a cohort to learn what its label could be.
+        sources, notices = data.discover()
+        return inspect_sources(sources, preprocess, compute, [Notice("no_label", str(error)), *notices])
+    return inspect_sources(cohort.sources, preprocess, compute, cohort.notices) | _groups(cohort)
+
+
+def inspect_sources(
+    given: Iterable[Source], preprocess: Preprocess, compute: Compute, notices: Iterable[Notice] = ()
+) -> Facts:
+    sources, skipped = readable(list(given), skip=True)
+    files = [EegFile(source.path, source.not_eeg) for source in sources]
+    cleaned, found = _cleaned(sources, files, preprocess, compute)
+    return {
+        "kind": "cohort",
+        "n_subjects": len({source.subject for source in sources}),
+        "n_recordings": len(sources),
+        "sfreqs": sorted({file.sfreq for file in files}),
+        "durations": [min(file.duration for file in files), max(file.duration for file in files)],
+        "columns": list(dict.fromkeys(name for source in sources for name in source.attributes)),
+        **cleaned,
+        **_warnings([*notices, *skipped, *found, *(duplicate_notices(sources) if cleaned else ())]),
+    }
+
+
+def _groups(cohort: Cohort) -> Facts:
+    facts = {"label": cohort.label, "classes": list(cohort.classes), "demographics": _rows(demographics(cohort))}
+    seconds: Counter[str] = Counter()
+    for span in (span for source in cohort.sources for span in source.spans or () if span.stage):
+        seconds[span.stage] += span.duration  # type: ignore[assignment]
+    return facts | ({"stage_seconds": dict(seconds)} if seconds else {})
+
+
+def _cleaned(
+    sources: list[Source], files: list[EegFile], preprocess: Preprocess, compute: Compute
+) -> tuple[Facts, list[Notice]]:
+    try:
+        cleaning = preprocess.resolve(files)
+    except InputError as error:
+        return {}, [Notice("cannot_clean", str(error))]
+    qualities = []
+    with progress("Cleaning", len(sources)) as bar:
+        for quality in compute.map(partial(assess, cleaning), sources):
+            qualities.append(quality)
+            bar.update(len(qualities))
+    table = quality_table(sources, qualities)
+    facts = {"channels": list(cleaning.channels), "sfreq": cleaning.sfreq, "quality": _rows(table)}
+    return facts, header_notices(files, cleaning) + quality_notices(table, list(table["kept"] == 0))
+
+
+def _rows(table: pd.DataFrame) -> list[Facts]:
+    return json.loads(table.to_json(orient="records", double_precision=15))
+
+
+def _warnings(notices: Iterable[Notice]) -> Facts:
+    return {"warnings": [asdict(notice) for notice in dict.fromkeys(notices)]}

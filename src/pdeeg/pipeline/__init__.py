@@ -1,0 +1,1 @@
+"""DVC: the stages of ``dvc.yaml``, and the study folder that `pdeeg init` makes."""

@@ -1,0 +1,1 @@
+"""`pdeeg predict`: a stored model on new recordings."""

@@ -1,0 +1,151 @@
+"""Applying a stored model to new recordings. It needs nothing but the model's folder."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.data.cohort import Cohort, Source
+from pdeeg.data.quality import WINDOW_FIX
+from pdeeg.data.readers import EegFile
+from pdeeg.data.recording import Recording
+from pdeeg.data.single import hypnogram_beside, single_source
+from pdeeg.data.sleep.staging import hypnogram_spans
+from pdeeg.models.stored import Pipeline
+from pdeeg.models.training_summary import TrainingSummary
+from pdeeg.predict.prediction import Prediction
+from pdeeg.transforms.cache import FeatureCache
+from pdeeg.transforms.extract import Extraction, extract
+
+_LEAST_SHARE_KEPT, _LEAST_SECONDS = 0.5, 20
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """A stored model, ready for new recordings."""
+
+    pipeline: Pipeline
+    seen: TrainingSummary
+
+    @classmethod
+    def load(cls, folder: Path, stage_codes: dict[str, str] | str | None = None) -> Self:
+        """Read a run's ``model`` folder. ``stage_codes`` replaces the convention of the training hypnograms."""
+        if not folder.is_dir():
+            raise InputError(
+                f"{folder.parent} holds no final model, as after final_fit=false. Train it again with: "
+                f"pdeeg train --from {folder.parent / 'config.yaml'} final_fit=true out=NEW_FOLDER"
+            )
+        pipeline = Pipeline.load(folder)
+        if (seen := pipeline.seen) is None:
+            raise InputError(f"{folder} has no summary of its training recordings. Train the model again.")
+        return cls(pipeline, replace(seen, scoring=replace(seen.scoring, codes=stage_codes or seen.scoring.codes)))
+
+    def predict(self, file: str | Path, hypnogram: str | Path | None = None) -> Prediction:
+        """Classify a recording by the mean of its items' probabilities, as cross-validation does a person."""
+        cleaning, classes = self.pipeline.cleaning, self.pipeline.classes
+        source = single_source(Path(file).expanduser().absolute())
+        self._check(EegFile(source.path, source.not_eeg))
+        source, staging = self._parts(source, Path(hypnogram).expanduser() if hypnogram else None)
+        novelty, judged = self.seen.judge(Recording(source, cleaning))
+        # Features of a new patient are of no use to later runs, so none stay behind.
+        with TemporaryDirectory(prefix="pdeeg-") as scratch:
+            try:
+                cohort, cache = Cohort(source.path.name, (source,), "", classes), FeatureCache(Path(scratch), ())
+                found = extract(cohort, cleaning, self.pipeline.transform, cache=cache)
+            except InputError as error:
+                raise InputError(_unusable(source.path, error, judged)) from error
+            items = np.asarray(self.pipeline.model.predict_proba(found.features.unlabelled()), dtype=float)
+        if not np.isfinite(items).all():
+            raise InputError(f"The model gives no finite probability for {source.path}. Check it with pdeeg inspect.")
+        quality = self._quality(found)
+        return Prediction(
+            file=str(file),
+            probabilities=dict(zip(classes, items.mean(axis=0).tolist(), strict=True)),
+            notices=(*judged, *staging, *found.notices, *_quality_notices(source.path, quality)),
+            quality=quality,
+            novelty=novelty,
+            course=pd.DataFrame(items, columns=list(classes)).groupby(found.features.table["onset"]).mean(),
+        )
+
+    def attempt(self, file: str | Path, hypnogram: str | Path | None = None) -> Prediction:
+        """Like `predict`, but a fault of the file becomes the result's ``error``."""
+        try:
+            return self.predict(file, hypnogram)
+        except (InputError, OSError) as error:
+            return Prediction(file=str(file), error=str(error))
+
+    def _check(self, file: EegFile) -> None:
+        cleaning = self.pipeline.cleaning
+        if missing := [name for name in cleaning.inputs if name not in file.channels]:
+            raise InputError(
+                f"{file.path} lacks channels that the model needs: {listing(missing)}. It has: "
+                f"{listing(file.channels)}. Rename its channels, or train on recordings with only those."
+            )
+        # Without a low-pass filter, the model has seen all that the training files held.
+        least = min(cleaning.sfreq, self.seen.lowest_sfreq)
+        if file.sfreq <= 2 * cleaning.h_freq if cleaning.h_freq else file.sfreq < 0.99 * least:
+            raise InputError(
+                f"{file.path} is sampled at {file.sfreq:g} Hz, too low a rate: it holds nothing above "
+                f"{file.sfreq / 2:g} Hz, and the model uses frequencies up to {cleaning.h_freq or least / 2:g} Hz. "
+                f"Export it at a higher rate, or train with preprocess.sfreq={file.sfreq:g}."
+            )
+
+    def _parts(self, source: Source, hypnogram: Path | None) -> tuple[Source, list[Notice]]:
+        """Limit a recording to the sleep stages that the model was trained on."""
+        seen, notices = self.seen, []
+        if seen.conditions:
+            message = f"The model was trained on the parts marked {listing(seen.conditions)}, and such marks are not"
+            notices.append(Notice("conditions_ignored", f"{message} used in {source.path.name}. Crop it to one part."))
+        if not seen.stages:
+            unused = Notice("hypnogram_unused", f"{hypnogram} is not used: the model was not trained on sleep stages.")
+            return source, notices + [unused] * bool(hypnogram)
+        source = replace(source, hypnogram=hypnogram or hypnogram_beside(source.path))
+        try:
+            bouts, staging = hypnogram_spans(source, seen.scoring)
+        except InputError as error:
+            cause = str(error).replace("Name a hypnogram, or unset data.stages.", "Name one with --hypnogram.")
+            cause = cause.replace("data.stage_codes", "--stage-codes")
+            raise InputError(f"The model needs the {listing(seen.stages)} of {source.path.name}. {cause}") from error
+        if not (spans := tuple(bout for bout in bouts if bout.stage in seen.stages)):
+            causes = "".join(f" {notice.message}" for notice in staging)
+            raise InputError(
+                f"{source.path} has no {' or '.join(seen.stages)}, on which the model was trained.{causes} "
+                "Check its hypnogram, or name one with --hypnogram."
+            )
+        return replace(source, spans=spans), notices + staging
+
+    def _quality(self, found: Extraction) -> dict[str, Any]:
+        quality, times = found.entries[0].quality, found.features.table[["onset", "duration"]].drop_duplicates()
+        starts, ends = np.sort(times["onset"]), np.sort(times["onset"] + times["duration"])
+        return {
+            "windows_kept": quality.tally.get("kept", 0),
+            "windows_dropped": {reason: n for reason, n in quality.tally.items() if n and reason != "kept"},
+            "seconds_used": round(float((np.minimum(ends, np.r_[starts[1:], np.inf]) - starts).sum()), 2),
+            "stages": sorted(set(found.features.table["stage"]) - {""}),
+            "findings": dict(quality.findings),
+        }
+
+
+def _quality_notices(path: Path, quality: dict[str, Any]) -> list[Notice]:
+    kept, dropped, notices = quality["windows_kept"], quality["windows_dropped"], []
+    if kept < _LEAST_SHARE_KEPT * (total := kept + sum(dropped.values())):
+        causes = listing(f"{count} {reason}" for reason, count in dropped.items())
+        notices.append(
+            Notice("poor_signal", f"Only {kept} of the {total} windows of {path.name} are usable ({causes}).")
+        )
+    if (seconds := quality["seconds_used"]) < _LEAST_SECONDS:
+        notices.append(Notice("little_signal", f"The answer for {path.name} rests on only {seconds:g} s of EEG."))
+    return notices
+
+
+def _unusable(path: Path, error: InputError, judged: list[Notice]) -> str:
+    """Reword a message that was written for a cohort: a stored model's settings cannot be changed."""
+    cause = str(error).replace("No recording has a usable window", "It has no usable window")
+    unlike = "".join(
+        f" {notice.message.partition(' Do not')[0]}" for notice in judged if notice.code == "unlike_training"
+    )
+    return f"{path} cannot be classified. {cause.replace(WINDOW_FIX, 'Check its length and its signals.')}{unlike}"

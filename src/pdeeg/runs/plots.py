@@ -1,0 +1,36 @@
+"""The plots of one run."""
+
+from pathlib import Path
+
+from pdeeg.base.files import atomic
+from pdeeg.base.tables import write_csv
+from pdeeg.evaluate.result import RunResult
+from pdeeg.evaluate.wording import marks
+from pdeeg.report.figures import learning_figure
+from pdeeg.report.page import Plot
+from pdeeg.report.style import png
+from pdeeg.targets.base import Results
+
+
+def run_plots(result: RunResult) -> dict[str, Plot]:
+    """Return the plots by file name. Only a model trained in epochs has ``learning_curves``."""
+    info = result.info
+    tables = result.predictions, result.windows, result.metrics
+    plots = result.target.plots(Results(*tables, info.label, marks(info), paired=info.cv == "leave_pair_out"))
+    if not result.history.empty:
+        figure = learning_figure([rows for _, rows in result.history.groupby("fold")], marks(result.info))
+        caption = "One line per fold. Validation data are set aside from that fold's training data."
+        plots["learning_curves"] = Plot(png(figure), caption, wide=True)
+    return plots
+
+
+def write_plots(result: RunResult, folder: Path) -> dict[str, Plot]:
+    """Write each plot as a PNG, and the points of the main one as CSV."""
+    plots = run_plots(result)
+    (folder / "learning_curves.png").unlink(missing_ok=True)
+    for name, plot in plots.items():
+        with atomic(folder / f"{name}.png") as draft:
+            draft.write_bytes(plot.image if isinstance(plot.image, bytes) else png(plot.image))
+    name, points = result.target.curve(result.predictions)
+    write_csv(folder / name, points)
+    return plots

@@ -1,0 +1,1 @@
+"""`pdeeg stats`: group differences and clinical correlations. The unit of analysis is always the person."""

@@ -1,0 +1,1 @@
+"""`pdeeg study connectivity_transfer`: its recipe, and the tables and figures that only it has."""

@@ -1,0 +1,172 @@
+"""Oscillatory wavelet patterns over a whole night, compared between groups."""
+
+from dataclasses import dataclass, replace
+from math import comb
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from pdeeg.base.bounds import Share
+from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.base.tables import write_csv
+from pdeeg.data.readers import EegFile
+from pdeeg.data.sleep.hypnogram import STAGES
+from pdeeg.data.sleep.staging import scored_hypnogram
+from pdeeg.evaluate.shuffle import shuffle_labels
+from pdeeg.recipes.base import Study
+from pdeeg.recipes.context import StudyContext
+from pdeeg.report.boxes import boxes_figure
+from pdeeg.report.page import Card, Page, Plot, Section
+from pdeeg.runs.experiment import Inputs
+from pdeeg.stats.people import PersonMeans, class_pairs, person_means
+from pdeeg.stats.ranks import mann_whitney
+from pdeeg.studies.night_patterns.figures import MEASURES, channel_figure, effects_figure
+from pdeeg.transforms.base import Axis
+from pdeeg.transforms.features import Features
+
+
+@dataclass(frozen=True, kw_only=True)
+class NightPatterns(Study):
+    """Each person's count and mean duration of patterns, by channel and band, tested between each pair of groups.
+
+    Parameters
+    ----------
+    alpha, fdr
+        The paper's limit on the uncorrected p, and ours on the corrected one.
+    """
+
+    title: ClassVar[str] = "Wavelet patterns of a night"
+    paper: ClassVar[str] = "Runnova et al. (2024), Neurology International"
+
+    alpha: Share = 0.001
+    fdr: Share = 0.05
+
+    def plan(self, lab: StudyContext) -> list[Inputs]:
+        class_pairs(lab.cohort.labels, lab.cohort.classes)
+        base = lab.experiment()
+        # Nothing is trained, so the checks of a model and its folds do not apply.
+        return [Inputs(data=base.data, transform=base.transform, preprocess=base.preprocess, compute=base.compute)]
+
+    def run(self, lab: StudyContext, page: Page) -> None:
+        base = lab.experiment()
+        X = base.extraction.features
+        lab.note(base.extraction.notices)
+        X = shuffle_labels(X, base.seed) if base.shuffle_labels else X
+        means = night_means(X)
+        tests = mann_whitney(means)
+        tests.insert(tests.columns.tolist().index("q"), f"p ≤ {self.alpha:g}", tests["p"] <= self.alpha)
+        self._differences(lab, page.section("Differences between groups"), means, tests)
+        for measure, (title, _) in MEASURES.items():
+            found = tests[(tests["measure"] == measure) & (tests["p"] <= self.alpha)]
+            page.section(title).text(
+                f"Each dot is a person. A star marks a band in which some pair of groups has p ≤ {self.alpha:g}."
+            ).plots(
+                Plot(channel_figure(means, channel, measure, found, lab.marks), f"{title} at {channel}.", wide=True)
+                for channel in map(str, means.axes[0].values)
+            )
+        _stages(lab, page.section("Sleep stages"), X)
+        _people(lab, page.section("People"), means, X)
+
+    def _differences(self, lab: StudyContext, section: Section, means: PersonMeans, tests: pd.DataFrame) -> None:
+        passed, corrected = tests["p"] <= self.alpha, tests["q"] <= self.fdr
+        section.cards(
+            [
+                Card(f"p ≤ {self.alpha:g}, as in the paper", str(passed.sum()), f"of {len(tests)} tests"),
+                Card("Expected by chance", f"{self.alpha * len(tests):.2g}", "at most, if no group differs"),
+                Card(f"Corrected q ≤ {self.fdr:g}", str(corrected.sum()), f"of {len(tests)} tests"),
+            ]
+        ).text(
+            "A person gives one value per channel, band and measure. q is p corrected over all tests for the false "
+            "discovery rate. The effect is the rank-biserial correlation: 1 if everyone of the second group is above "
+            "everyone of the first, and -1 if below. Age and sex are not adjusted for."
+        )
+        rows = []
+        for (first, second), pair in tests.groupby(["first", "second"], sort=False):
+            n, m, test = pair.iloc[0][["n_first", "n_second", "test"]]
+            rows.append((first, second, test, len(pair), passed[pair.index].sum(), corrected[pair.index].sum()))
+            if (least := 2 / (2 ** int(n) if test == "Wilcoxon" else comb(n + m, n))) > self.alpha:
+                message = (
+                    f"With {n} {first} and {m} {second}, an exact p cannot fall below {least:.2g}, so even the "
+                    f"largest difference misses p ≤ {self.alpha:g}. Read the effect sizes, or add people."
+                )
+                lab.note([Notice("small_group", message)])
+        columns = ["First", "Second", "Test", "Tests", f"p ≤ {self.alpha:g}", f"q ≤ {self.fdr:g}"]
+        lab.table(section, "pairs", pd.DataFrame(rows, columns=columns), "Tests that pass, for each pair of groups")
+        caption = f"Red: higher in the first-named group. A star is p ≤ {self.alpha:g}; a dot is q ≤ {self.fdr:g} only."
+        section.plots([Plot(effects_figure(tests, means.axes, self.alpha, self.fdr, lab.marks), caption, wide=True)])
+        lab.table(section, "tests", tests.sort_values("p", kind="stable"), "Every test, by p", digits=5)
+
+
+def night_means(X: Features) -> PersonMeans:
+    """Return each person's patterns per 30 s, and the mean duration of all their patterns.
+
+    A mean of the windows' mean durations would count each window without a pattern as a duration of 0.
+    """
+    values = X.load()
+    values[..., 1] *= values[..., 0]
+    means = person_means(Features.from_array(values, X.table, X.classes, X.axes))
+    count, seconds = np.moveaxis(means.values, -1, 0)
+    duration = np.divide(seconds, count, out=np.zeros_like(count), where=count > 0)
+    return replace(means, values=np.stack([count, duration], axis=-1))
+
+
+def stage_shares(lab: StudyContext) -> pd.DataFrame:
+    """Return the percentage of scored time in each stage, for each person and label with a hypnogram."""
+    data, rows, unread = lab.experiment().data, [], []
+    scoring = data.scoring
+    for source in lab.cohort.sources:
+        file = EegFile(source.path, source.not_eeg)
+        try:
+            hypnogram = scored_hypnogram(source, file, scoring)
+        except InputError as error:  # The patterns need no stages, so this does not stop the study.
+            unread.append(str(error))
+            continue
+        if hypnogram is not None:
+            lab.note(hypnogram.notices)
+            bouts = hypnogram.spans(file.start, file.duration)
+            rows += [
+                (source.subject, source.label, bout.stage, bout.duration) for bout in bouts if bout.stage in STAGES
+            ]
+    if unread:
+        message = f"{len(unread)} hypnograms could not be read and are not in the stage shares. The first: {unread[0]}"
+        lab.note([Notice("unread_hypnogram", message)])
+    bouts_table = pd.DataFrame(rows, columns=["subject", "label", "stage", "seconds"])
+    seconds = bouts_table.groupby(["subject", "label", "stage"])["seconds"].sum().unstack(fill_value=0)
+    seconds = seconds.reindex(columns=list(STAGES), fill_value=0).rename_axis(columns=None)
+    return (100 * seconds.div(seconds.sum(axis=1), axis=0)).reset_index()
+
+
+def _stages(lab: StudyContext, section: Section, X: Features) -> None:
+    shares, people = stage_shares(lab), X.table[["subject", "label"]].drop_duplicates()
+    if lab.experiment().shuffle_labels:
+        shares = shares.drop(columns="label").drop_duplicates("subject")
+    shares = people.merge(shares) if len(shares) else shares
+    if shares.empty:
+        section.text("No group has a hypnogram. The patterns do not need one, so the nights were not staged.")
+        return
+    stages = list(STAGES)
+    section.text(
+        f"{shares['subject'].nunique()} of {people['subject'].nunique()} people have a hypnogram. Stages differ in "
+        "their patterns, so groups that spend the night differently will differ above for that reason alone."
+    )
+    groups = {name: rows[stages] for name in X.classes if len(rows := shares[shares["label"] == name])}
+    figure = boxes_figure(groups, stages, "Sleep stages", lab.marks, ylabel="% of scored time")
+    section.plots([Plot(figure, "Each dot is a person.", wide=True)])
+    table = pd.DataFrame([{"Group": name, "People": len(rows), **rows.mean()} for name, rows in groups.items()])
+    lab.table(section, "stages", table, "Mean % of scored time", digits=1)
+    lab.table(section, "stages_by_person", shares, "Each person's % of scored time", digits=1)
+    means = PersonMeans(shares[["subject", "label"]], shares[stages].to_numpy(), (Axis("stage", STAGES),), X.classes)
+    try:
+        lab.table(section, "stage_tests", mann_whitney(means), "Stage shares between groups")
+    except InputError:
+        section.text(f"Too few hypnograms, or too alike, to test the shares of {listing(X.classes)}.")
+
+
+def _people(lab: StudyContext, section: Section, means: PersonMeans, X: Features) -> None:
+    minutes = (X.table.groupby(["subject", "label"])["duration"].sum() / 60).rename("minutes").reset_index()
+    names = [" ".join(row) for row in means.features.itertuples(index=False)]
+    table = pd.concat([means.table.merge(minutes), pd.DataFrame(means.flat, columns=names)], axis=1)
+    write_csv(lab.folder / "tables" / "people.csv", table)
+    section.text("The values of each person are in tables/people.csv.")
+    lab.table(section, "minutes", minutes, "Minutes of usable EEG", digits=1)
