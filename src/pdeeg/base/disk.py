@@ -1,4 +1,4 @@
-"""A full disk, in the words of whichever library met it."""
+"""Recognising a full disk, which each library reports with a different exception."""
 
 import errno
 import re

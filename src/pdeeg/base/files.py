@@ -1,4 +1,4 @@
-"""Files that are whole or absent, stamped with a format, and named by their content."""
+"""Atomic writes, JSON files with a format version, and content hashes."""
 
 import hashlib
 import json
@@ -67,7 +67,7 @@ def is_draft(path: Path) -> bool:
 
 
 def clear_drafts(folder: Path, pattern: str = ".*") -> None:
-    """Delete what killed writers left. The caller holds a lock that keeps living ones out."""
+    """Delete the temporary files of interrupted writes. The caller must hold a lock that excludes other writers."""
     for path in list(filter(is_draft, folder.glob(pattern))):
         remove(path)
 
@@ -107,7 +107,7 @@ def plain(value: Any) -> Any:
 
 
 def digest(*parts: object) -> str:
-    """Name JSON-like values by their content."""
+    """Return a hash of JSON-like values."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=plain).encode()).hexdigest()[:24]
 
 

@@ -1,4 +1,4 @@
-"""Idle threads that sleep. Left to themselves they spin, on cores that another program's threads are waiting for."""
+"""Making idle OpenMP and BLAS threads sleep. By default they spin, and so take cores from other programs."""
 
 import ctypes
 import os
@@ -10,7 +10,7 @@ _LOAD_OPENMP = ("torch", "sklearn", "xgboost", "numba")
 
 
 def let_idle_threads_sleep() -> None:
-    """Set what the user has not. Libraries read these variables once, as they load, and workers inherit them."""
+    """Set the wait policy's environment variables, unless the user has. Libraries read them once, as they load."""
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # It spins for 2**16 cycles, and not 2**26 or more.
     if any(name in os.environ for name in _USERS_CHOICE):
         return
@@ -20,7 +20,7 @@ def let_idle_threads_sleep() -> None:
 
 
 def _calm_loaded_runtimes() -> None:
-    """Reach the runtimes of a script that imported torch or scikit-learn before pdeeg."""
+    """Stop the spinning in OpenMP runtimes that were loaded before pdeeg, and so have read the environment already."""
     from threadpoolctl import ThreadpoolController
 
     for runtime in ThreadpoolController().select(user_api="openmp").lib_controllers:

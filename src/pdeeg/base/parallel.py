@@ -65,7 +65,7 @@ def thread_share(workers: int = 1) -> int:
 
 
 def _next_duration(durations: Sequence[float]) -> float:
-    """Guess low, since workers that were not needed cost more than the jobs themselves."""
+    """Estimate a job's seconds, erring low: starting needless workers costs more than short jobs do."""
     if len(durations) < 2:
         return max(0, sum(durations) - _SECONDS_TO_WARM_UP)
     return min(durations[-2:])
@@ -91,7 +91,7 @@ def _work(command: int, function: Callable[[Item], Outcome], item: Item) -> Outc
 
 @cache
 def _end_with(command: int) -> None:
-    """Stop this worker if its command is killed, or it would work on beside the command's next start."""
+    """Exit this worker when its parent is killed. Otherwise it would still be working when the command is rerun."""
 
     def watch() -> None:
         while os.getppid() == command:

@@ -1,4 +1,4 @@
-"""Which processes are alive, told by locks: the system frees those however a process ends, and never reuses them."""
+"""Telling which processes are alive by file locks. A lock is freed however its process ends; a pid may be reused."""
 
 import os
 import uuid
@@ -12,7 +12,7 @@ _WINDOWS = os.name == "nt"
 
 
 class Presence:
-    """A mark in ``folder``, which counts as alive until it is released or this process ends."""
+    """A marker file in ``folder`` with a lock, which shows this process as alive until it is released or exits."""
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -26,7 +26,7 @@ class Presence:
 
 
 def marks(folder: Path) -> dict[Path, bool]:
-    """Return the marks in a folder, and whether each is alive. Callers take turns, as looking takes the lock."""
+    """Map a folder's marker files to whether their process lives. The check takes each lock: call it one at a time."""
     found = {}
     for mark in folder.glob("*.mark"):
         with if_free(mark.with_suffix(".lock")) as free:
@@ -35,7 +35,7 @@ def marks(folder: Path) -> dict[Path, bool]:
 
 
 def forget(mark: Path) -> None:
-    """Delete a dead mark."""
+    """Delete the marker file and the lock of a process that has ended."""
     mark.unlink(missing_ok=True)
     with suppress(PermissionError):  # Windows deletes no file that a process has open.
         mark.with_suffix(".lock").unlink(missing_ok=True)

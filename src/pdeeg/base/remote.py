@@ -40,7 +40,7 @@ class SharedJob:
     imports: tuple[str, ...]
 
     def delivered(self) -> "SharedJob":
-        """As a task's result a shared job travels once, and the scheduler can replace it if its worker dies."""
+        """Return self, as a Dask task: its result is sent to a worker once, and is made again if that worker dies."""
         return self
 
     def run(self, item: bytes, threads: int | None, crowd: dict[str, int]) -> Any:

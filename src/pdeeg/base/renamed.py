@@ -34,7 +34,7 @@ class Renamed:
         return None
 
     def create_module(self, spec: ModuleSpec) -> None:
-        """Leave that to Python."""
+        """Return None, so that Python creates the module in its default way."""
 
     def exec_module(self, module: ModuleType) -> None:
         if new := self.modules[module.__name__]:

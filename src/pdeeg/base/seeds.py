@@ -1,4 +1,4 @@
-"""Seeds that follow from what an item is, not from when or where it is computed."""
+"""Seeds derived from the run's seed and an item's identity, so that the order of work changes no result."""
 
 from pdeeg.base.files import digest
 

@@ -1,4 +1,4 @@
-"""What running jobs use of the cache, so that pruning can spare it."""
+"""Recording which cache entries running jobs use, so that pruning does not delete them."""
 
 import os
 from contextlib import suppress
@@ -12,12 +12,12 @@ from pdeeg.base.workspace import workspace
 
 
 def turn(cache: Path) -> FileLock:
-    """Return the lock under which an entry is either noted as used or taken away, never both at once."""
+    """Return the lock that keeps one process from deleting a cache entry while another marks it as used."""
     return FileLock(cache / ".users" / "turn")
 
 
 def note_use(entry: Path) -> None:
-    """Date ``<cache>/<kind>/<entry>`` to now, and count this process as a user of the cache while it lives."""
+    """Update the modification time of ``<cache>/<kind>/<entry>``, and register this process as using the cache."""
     cache = workspace() / "cache"
     if entry.parent.parent != cache:  # Nothing prunes a folder that the caller chose.
         return
@@ -27,7 +27,7 @@ def note_use(entry: Path) -> None:
 
 
 def busy_since(cache: Path) -> float | None:
-    """Return when the oldest living user of the cache began. Call it during a `turn`."""
+    """Return when the oldest running process began to use the cache. Hold the lock of `turn` while calling it."""
     began = []
     for mark, alive in marks(cache / ".users").items():
         if alive:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 
 class Observer:
-    """Is told of epochs and folds as they end. This one ignores them; a subclass overrides what it needs.
+    """Callbacks for the end of each epoch and fold. They do nothing here; a subclass overrides what it needs.
 
     Rows map names to numbers. Which names they hold is up to the model and the metrics, and a number may be NaN.
     All calls come in the process that started the cross-validation.

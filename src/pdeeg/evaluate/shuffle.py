@@ -1,4 +1,4 @@
-"""Labels dealt out at random, which leave nothing true to learn."""
+"""Permuted labels, on which a sound experiment scores at chance."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from pdeeg.transforms.features import Features
 
 
 def shuffle_labels(X: Features, seed: int, *, within_site: bool = False) -> Features:
-    """Deal out the labels anew, in the way that suits their target.
+    """Permute the labels, in the way that suits their target.
 
     ``within_site`` swaps only between people of one site, so each site keeps the size of its classes.
     """

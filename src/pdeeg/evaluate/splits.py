@@ -134,7 +134,7 @@ class WindowKFold(Splitter):
     n_splits: Several = 4
 
     def check(self, table: pd.DataFrame) -> None:
-        """One person a class is enough to leak."""
+        """Accept any cohort: a split by window needs no minimum of people."""
 
     def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
         if len(table) < self.n_splits:

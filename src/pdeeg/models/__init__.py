@@ -1,1 +1,1 @@
-"""Networks and classical classifiers, all in the style of scikit-learn."""
+"""Networks and classical estimators, all in the style of scikit-learn."""
