@@ -20,6 +20,7 @@ from pdeeg.targets.intervals import Floats, Metric
 from pdeeg.targets.scorer import Scorer
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from torch import Tensor
 
     from pdeeg.report.page import Plot, Section
@@ -194,6 +195,18 @@ class Target(ABC):
     @abstractmethod
     def meaning(self) -> str:
         """Say how to read the metrics."""
+
+    @abstractmethod
+    def quantity(self, label: str) -> str:
+        """Name the last of `columns` in words, as in "probability of PD"."""
+
+    @abstractmethod
+    def answer_meaning(self) -> str:
+        """Say how to read the answer for a new person."""
+
+    @abstractmethod
+    def among(self, results: Results, outputs: Floats) -> "Figure":
+        """Draw a new person's `columns` as a dashed line among those of the held-out people."""
 
     @abstractmethod
     def plots(self, results: Results) -> dict[str, "Plot"]:

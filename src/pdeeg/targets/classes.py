@@ -17,6 +17,7 @@ from pdeeg.targets.class_metrics import METRICS, ClassScorer, probability_column
 from pdeeg.targets.intervals import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from torch import Tensor
 
     from pdeeg.report.page import Plot
@@ -119,6 +120,17 @@ class Classes(Target):
         if len(self.classes) == 2:
             return f"The positive class is {self.classes[1]}."
         return "AUC, sensitivity, specificity, precision and F1 are means over the classes, each against the rest."
+
+    def quantity(self, label: str) -> str:
+        return f"probability of {self.classes[-1]}"
+
+    def answer_meaning(self) -> str:
+        return "A probability takes no account of how common each class is, so it is not a person's risk."
+
+    def among(self, results: Results, outputs: Floats) -> "Figure":
+        from pdeeg.targets.answer_plots import among_classes
+
+        return among_classes(results, self.classes, outputs)
 
     def plots(self, results: Results) -> dict[str, "Plot"]:
         from pdeeg.targets.class_plots import class_plots

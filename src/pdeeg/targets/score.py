@@ -21,6 +21,8 @@ from pdeeg.targets.numeric import PREDICTED, NumericTarget, number_text, read_nu
 from pdeeg.targets.score_metrics import BASELINE, METRICS, ScoreScorer
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from pdeeg.report.page import Plot, Section
 
 _FEWEST_WITHIN = 4
@@ -125,6 +127,17 @@ class Score(NumericTarget):
         ]
         if rows:
             section.table(pd.DataFrame(rows), "Within each diagnosis, from the same models")
+
+    def quantity(self, label: str) -> str:
+        return f"predicted {label or 'score'}"
+
+    def answer_meaning(self) -> str:
+        return "A predicted score lies nearer the training mean than true ones do. Expect the mean absolute error."
+
+    def among(self, results: Results, outputs: Floats) -> "Figure":
+        from pdeeg.targets.answer_plots import among_scores
+
+        return among_scores(results, outputs[0])
 
     def plots(self, results: Results) -> dict[str, "Plot"]:
         from pdeeg.targets.score_plots import score_plots

@@ -28,6 +28,8 @@ from pdeeg.targets.survival_metrics import (
 )
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from pdeeg.report.page import Plot
 
 _YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
@@ -103,6 +105,17 @@ class Survival(NumericTarget):
             "Harrell's C takes the pairs in which one person is known to have had the event first, and is the share "
             "in which that person was given the higher risk. Guessing scores 0.5."
         )
+
+    def quantity(self, label: str) -> str:
+        return "risk"
+
+    def answer_meaning(self) -> str:
+        return "A risk only ranks people: the higher, the sooner the event. It is neither a probability nor a time."
+
+    def among(self, results: Results, outputs: Floats) -> "Figure":
+        from pdeeg.targets.answer_plots import among_risks
+
+        return among_risks(results, outputs[0])
 
     def plots(self, results: Results) -> dict[str, "Plot"]:
         from pdeeg.targets.survival_plots import survival_plots
