@@ -18,11 +18,22 @@ from pdeeg.data.recording import Recording
 
 @dataclass(frozen=True)
 class Axis:
-    """One dimension of an item. The usual names are channel, frequency, mode, band and time."""
+    """One dimension of an item. The usual names are channel, frequency, mode, band and time.
+
+    An item that is one row of named numbers has the single axis ``feature``.
+
+    Attributes
+    ----------
+    unit
+        The unit of ``values``, such as Hz.
+    units
+        The unit of what is measured at each of ``values``, where it is known.
+    """
 
     name: str
     values: tuple[float | str, ...]
     unit: str = ""
+    units: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)

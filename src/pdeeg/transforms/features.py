@@ -108,8 +108,10 @@ class Features:
         """The same items with an axis cut to one value, as in ``only("channel", "P4")``. It has no `row_freqs`."""
         for number, found in enumerate(self.axes):
             if found.name == axis and value in found.values:
-                axes = (*self.axes[:number], replace(found, values=(value,)), *self.axes[number + 1 :])
-                stores = [_Slice(store, number + 1, found.values.index(value)) for store in self.stores]
+                position = found.values.index(value)
+                cut = replace(found, values=(value,), units=found.units[position : position + 1])
+                axes = (*self.axes[:number], cut, *self.axes[number + 1 :])
+                stores = [_Slice(store, number + 1, position) for store in self.stores]
                 return replace(self, axes=axes, stores=stores, origin=None)
         raise InputError(f"The items have no {axis} {value}. Their axes are: {listing(a.name for a in self.axes)}.")
 
