@@ -12,7 +12,8 @@ from pdeeg.recipes.settings import study
 
 OPTIONS = groups()
 STUDIES = OPTIONS.pop("study", [])
-NEEDED = {"bids": ["data.root=x"], "table": ["data.table=x"]}
+SURVIVAL = ["data=demo_conversion", "target=survival", "target.time=years", "data.n_per_group=12"]
+NEEDED = {"cox": SURVIVAL, "bids": ["data.root=x"], "features": ["data.root=x"], "table": ["data.table=x"]}
 QUICK = {"epochs": 1, "weights": "random", "items_per_person": 2}
 SMALL = ["preprocess.channels=[F3,C3,O1,O2]"]
 
@@ -42,17 +43,18 @@ def test_every_transform_gives_finite_items_for_everyone(name, tiny):
 
 @pytest.mark.parametrize("name", OPTIONS["model"])
 def test_every_model_is_seeded_and_survives_a_round_trip(name, tiny, tmp_path):
-    words = [f"model={name}", *tiny, *SMALL]
+    words = [f"model={name}", *tiny, *SMALL, *NEEDED.get(name, [])]
     keys = compose(words)["model"]
     built = experiment(compose(words + [f"model.{key}={value}" for key, value in QUICK.items() if key in keys]))
     X = built.extraction.features
     model = fit(built.model, X, seed=1)
-    found = model.predict_proba(X.unlabelled())
-    assert found.shape == (len(X), 2)
-    np.testing.assert_allclose(found.sum(axis=1), 1)
-    np.testing.assert_array_equal(fit(built.model, X, seed=1).predict_proba(X), found)
+    found = model.outputs(X.unlabelled())
+    assert found.shape == (len(X), len(X.target.columns))
+    if X.classes:
+        np.testing.assert_allclose(found.sum(axis=1), 1)
+    np.testing.assert_array_equal(fit(built.model, X, seed=1).outputs(X), found)
 
-    Pipeline(built.cleaning, built.transform, model, X.classes).save(tmp_path / "model")
+    Pipeline(built.cleaning, built.transform, model, X.classes, target=X.target).save(tmp_path / "model")
     loaded = Pipeline.load(tmp_path / "model")
     assert (loaded.cleaning, loaded.transform) == (built.cleaning, built.transform)
-    np.testing.assert_allclose(loaded.model.predict_proba(X), found, atol=1e-6)
+    np.testing.assert_allclose(loaded.model.outputs(X), found, atol=1e-6)

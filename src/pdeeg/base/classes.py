@@ -21,10 +21,11 @@ TRUST = "PDEEG_TRUST"
 # scikit-learn's packages of classifiers and transformers. The others read files, download, or set any parameter.
 _SKLEARN = re.compile(
     r"sklearn\.(calibration|cluster|compose|covariance|cross_decomposition|decomposition|discriminant_analysis|dummy"
-    r"|ensemble|feature_selection|gaussian_process|impute|isotonic|kernel_approximation|linear_model|manifold|mixture"
-    r"|multiclass|naive_bayes|neighbors|neural_network|pipeline|preprocessing|random_projection|svm|tree)\."
+    r"|ensemble|feature_selection|gaussian_process|impute|isotonic|kernel_approximation|kernel_ridge|linear_model"
+    r"|manifold|mixture|multiclass|naive_bayes|neighbors|neural_network|pipeline|preprocessing|random_projection"
+    r"|svm|tree)\."
 )
-_XGBOOST = re.compile(r"xgboost\.(sklearn\.)?XGB(RF)?(Model|Regressor)$")
+_XGBOOST = re.compile(r"xgboost\.(sklearn\.)?XGB(RF)?(Classifier|Regressor)$")
 _TARGET = re.compile(r"""_target_["']?\s*:\s*["']?([\w.]+)""")
 
 

@@ -1,6 +1,9 @@
 """The plots of one run."""
 
+from dataclasses import replace
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from pdeeg.base.files import atomic
 from pdeeg.base.tables import write_csv
@@ -20,8 +23,8 @@ def run_plots(result: RunResult) -> dict[str, Plot]:
     if not result.history.empty:
         figure = learning_figure([rows for _, rows in result.history.groupby("fold")], marks(result.info))
         caption = "One line per fold. Validation data are set aside from that fold's training data."
-        plots["learning_curves"] = Plot(png(figure), caption, wide=True)
-    return plots
+        plots["learning_curves"] = Plot(figure, caption, wide=True)
+    return {name: replace(plot, image=_png(plot.image)) for name, plot in plots.items()}
 
 
 def write_plots(result: RunResult, folder: Path) -> dict[str, Plot]:
@@ -30,7 +33,11 @@ def write_plots(result: RunResult, folder: Path) -> dict[str, Plot]:
     (folder / "learning_curves.png").unlink(missing_ok=True)
     for name, plot in plots.items():
         with atomic(folder / f"{name}.png") as draft:
-            draft.write_bytes(plot.image if isinstance(plot.image, bytes) else png(plot.image))
+            draft.write_bytes(_png(plot.image))
     name, points = result.target.curve(result.predictions)
     write_csv(folder / name, points)
     return plots
+
+
+def _png(image: Figure | bytes) -> bytes:
+    return image if isinstance(image, bytes) else png(image)

@@ -6,7 +6,7 @@ from sklearn.metrics import auc, roc_curve
 
 from pdeeg.report.figures import confusion_figure, roc_figure, scores_figure
 from pdeeg.report.page import Plot
-from pdeeg.report.style import literal, png
+from pdeeg.report.style import literal
 from pdeeg.targets.base import Results
 
 
@@ -43,7 +43,7 @@ def _roc(result: Results, classes: tuple[str, ...]) -> Plot:
         for name, points in parts
         if len(points)
     ]
-    return Plot(png(roc_figure(curves, title, result.marks)), f"{caption} The dotted line is chance.")
+    return Plot(roc_figure(curves, title, result.marks), f"{caption} The dotted line is chance.")
 
 
 def _confusion(result: Results, classes: tuple[str, ...]) -> Plot:
@@ -51,7 +51,7 @@ def _confusion(result: Results, classes: tuple[str, ...]) -> Plot:
     counts = np.asarray(result.metrics["subject"]["confusion"]) / repeats
     figure = confusion_figure(counts, classes, "Confusion matrix, per person", result.marks)
     caption = "People by true and most probable class, with their share of the true class."
-    return Plot(png(figure), caption + (f" Mean of {repeats} repeats." if repeats > 1 else ""))
+    return Plot(figure, caption + (f" Mean of {repeats} repeats." if repeats > 1 else ""))
 
 
 def _scores(result: Results, classes: tuple[str, ...]) -> Plot:
@@ -62,4 +62,4 @@ def _scores(result: Results, classes: tuple[str, ...]) -> Plot:
     ylabel = f"Probability of {classes[1] if two else 'the true class'}"
     figure = scores_figure(scores, ylabel, 0.5 if two else None, "Each person's score", result.marks)
     caption = "A dot is a person, and a bar is the median."
-    return Plot(png(figure), caption + (" The dotted line divides the predicted classes." if two else ""))
+    return Plot(figure, caption + (" The dotted line divides the predicted classes." if two else ""))

@@ -1,9 +1,10 @@
 """The figures of a predicted score. A dot is always a person."""
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from pdeeg.report.page import Plot
-from pdeeg.report.style import GREY, canvas, colour, literal, png
+from pdeeg.report.style import GREY, canvas, colour, literal
 from pdeeg.targets.base import Results
 from pdeeg.targets.numeric import PREDICTED
 
@@ -25,7 +26,7 @@ def score_plots(results: Results) -> dict[str, Plot]:
     }
 
 
-def _scatter(people: pd.DataFrame, results: Results, x: tuple[str, str], y: tuple[str, str]) -> bytes:
+def _scatter(people: pd.DataFrame, results: Results, x: tuple[str, str], y: tuple[str, str]) -> Figure:
     """Draw one column over another, each given with its axis label, and the line of no error."""
     with canvas(results.marks) as figure:
         axes = figure.subplots()
@@ -41,4 +42,4 @@ def _scatter(people: pd.DataFrame, results: Results, x: tuple[str, str], y: tupl
             axes.legend()
         title = "Errors, per person" if y[0] == "error" else "Predicted against observed, per person"
         axes.set(xlabel=x[1], ylabel=y[1], title=title)
-    return png(figure)
+    return figure

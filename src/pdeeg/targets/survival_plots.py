@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from pdeeg.report.page import Plot
-from pdeeg.report.style import canvas, colour, literal, png
+from pdeeg.report.style import canvas, colour, literal
 from pdeeg.targets.base import Results
 from pdeeg.targets.numeric import PREDICTED
 from pdeeg.targets.survival_metrics import kaplan_meier, times_and_events
@@ -20,7 +21,7 @@ def survival_plots(results: Results, people: pd.DataFrame) -> dict[str, Plot]:
     }
 
 
-def _curves(people: pd.DataFrame, results: Results) -> bytes:
+def _curves(people: pd.DataFrame, results: Results) -> Figure:
     with canvas(results.marks) as figure:
         axes = figure.subplots()
         for index, (name, y) in enumerate(people.groupby("risk", observed=True)["y"]):
@@ -34,10 +35,10 @@ def _curves(people: pd.DataFrame, results: Results) -> bytes:
         axes.set_ylabel(f"Still without the event ({literal(results.label)})")
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         figure.legend(loc="outside lower center")
-    return png(figure)
+    return figure
 
 
-def _risks(people: pd.DataFrame, results: Results) -> bytes:
+def _risks(people: pd.DataFrame, results: Results) -> Figure:
     time, event = times_and_events(people["y"].to_numpy())
     with canvas(results.marks) as figure:
         axes = figure.subplots()
@@ -45,4 +46,4 @@ def _risks(people: pd.DataFrame, results: Results) -> bytes:
         axes.scatter(time[~event], people[PREDICTED][~event], s=28, color=colour(0), marker=">", label="Censored")
         axes.set(xlim=(0, None), xlabel="Time from the recording", ylabel="Held-out risk", title="Each person's risk")
         figure.legend(loc="outside lower center", ncols=2)
-    return png(figure)
+    return figure

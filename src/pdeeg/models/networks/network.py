@@ -45,6 +45,8 @@ class NetworkClassifier(Recipe, Model):
         The training people who were held out.
     """
 
+    centre_, scale_ = 0.0, 1.0  # From an output to a score. No settings: `fit` learns them.
+
     width: Positive = 0.25
     device: str = "auto"
     precision: Precision = "auto"
