@@ -70,7 +70,8 @@ def test_the_logged_model_takes_lists_and_tables_and_answers_in_json(pdeeg, home
         from mlflow.pyfunc import load_model
 
     model, files = load_model(logged.model_uri), [file, "absent.edf"]
-    for given in (file, [Path(file)], {"file": files}, pd.DataFrame({"file": files, "hypnogram": None})):
+    tables = pd.DataFrame({"file": files, "hypnogram": None}), pd.DataFrame({"recording": files})
+    for given in (file, Path(file), [Path(file)], {"file": files}, *tables):
         answers = model.predict(given)
         assert answers["p_pd"][0] == pytest.approx(expected)
         assert list(answers) == model.metadata.get_output_schema().input_names()

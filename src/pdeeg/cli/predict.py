@@ -2,6 +2,7 @@
 
 pdeeg predict runs/2026-01-31-logistic new.edf other.vhdr
 pdeeg predict RUN night.edf --hypnogram night.txt --json
+pdeeg predict RUN new.edf --covariate age=70 --covariate sex=F
 """
 
 import argparse
@@ -24,12 +25,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hypnogram", action="append", type=Path, metavar="PATH", help=about)
     about = "what the hypnograms' numbers mean: yasa, rk or 1:N3,2:N2,...; default: as in training"
     parser.add_argument("--stage-codes", type=_codes, metavar="CODES", help=about)
+    about = "for a model with covariates: give each once for each FILE; default: a BIDS file's participants.tsv"
+    parser.add_argument("--covariate", action="append", default=[], metavar="NAME=VALUE", help=about)
 
 
 def run(args: argparse.Namespace) -> None:
     hypnograms = args.hypnogram or [None] * len(args.files)
     if len(hypnograms) != len(args.files):
         raise InputError(f"There are {len(args.files)} files and {len(hypnograms)} hypnograms. Give one for each file.")
+    covariates = _covariates(args.covariate, len(args.files))
     if args.out and args.out.suffix.lower() not in (".html", ".htm") and (args.out.suffix and not args.out.is_dir()):
         raise InputError(f"--out is {args.out}. Give a folder, or a name that ends in .html.")
 
@@ -41,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
     with redirect_stdout(sys.stderr):  # What a library prints must not end up in the JSON.
         found = find_run(args.run)
         predictor = Predictor.load(found.folder / "model", args.stage_codes)
-        predictions = [predictor.attempt(*pair) for pair in zip(args.files, hypnograms, strict=True)]
+        predictions = [predictor.attempt(*given) for given in zip(args.files, hypnograms, covariates, strict=True)]
     errors = [prediction.error for prediction in predictions if prediction.error]
     answered, general = len(errors) < len(predictions), cautions(found.result)
     for notice in (*general * answered, *(notice for prediction in predictions for notice in prediction.notices)):
@@ -54,8 +58,22 @@ def run(args: argparse.Namespace) -> None:
         page = prediction_page(predictions, found.result).write(_page_path(args.out, found.folder))
         (say if args.json else print)(f"Page: {page}")
     if errors:
-        count = [f"{len(errors)} of {len(predictions)} files could not be classified:"] * (len(predictions) > 1)
+        count = [f"{len(errors)} of {len(predictions)} files got no answer:"] * (len(predictions) > 1)
         raise InputError("\n".join([*count, *errors]))
+
+
+def _covariates(words: list[str], n_files: int) -> list[dict[str, str]]:
+    """Deal the values of each covariate out to the files, in order."""
+    by_name: dict[str, list[str]] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not (name and equals) or "=" in value:
+            raise InputError(f"--covariate is {word}. Give one name and its value, as in --covariate age=70.")
+        by_name.setdefault(name, []).append(value)
+    for name, values in by_name.items():
+        if len(values) != n_files:
+            raise InputError(f"There are {n_files} files and {len(values)} values of {name}. Give one for each file.")
+    return [{name: values[at] for name, values in by_name.items()} for at in range(n_files)]
 
 
 def _codes(text: str) -> dict[str, str] | str:

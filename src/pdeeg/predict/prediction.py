@@ -1,4 +1,4 @@
-"""What a model says about one new recording."""
+"""What a model says about one new recording, or one row of a table of features."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -6,24 +6,33 @@ from typing import Any
 import pandas as pd
 
 from pdeeg.base.errors import Notice
+from pdeeg.targets import Target
+from pdeeg.targets.intervals import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
 class Prediction:
-    """Either ``probabilities`` by class, or the ``error`` that prevented them.
+    """``probabilities`` by class, a ``predicted`` score or risk, or the ``error`` that prevented an answer.
 
     Attributes
     ----------
+    subject
+        Whose row it is, for a table of features.
+    covariates
+        The values that the model was given. A missing one is empty.
     quality
         Windows kept and dropped, the seconds used, and what was found in the channels.
     novelty
         The distance from the training recordings in each respect, as a share of its limit: above 1 is unusual.
     course
-        The probabilities over time: a row per onset in seconds, and a column per class.
+        The answer over time: a row per onset in seconds, and a column per class, or ``predicted``.
     """
 
     file: str
     probabilities: dict[str, float] | None = None
+    predicted: float | None = None
+    subject: str | None = None
+    covariates: dict[str, str] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
     quality: dict[str, Any] | None = None
     novelty: dict[str, float] = field(default_factory=dict)
@@ -34,17 +43,31 @@ class Prediction:
     def label(self) -> str | None:
         return max(self.probabilities, key=self.probabilities.__getitem__) if self.probabilities else None
 
+    @property
+    def outputs(self) -> list[float]:
+        """The answer in the order of the target's columns. It is empty after an error."""
+        return list((self.probabilities or {}).values()) if self.predicted is None else [self.predicted]
+
     def record(self, cautions: tuple[Notice, ...] = ()) -> dict[str, Any]:
         """Return it as JSON values. ``cautions`` are the model's, which hold for every recording."""
         return {
             "file": self.file,
+            "subject": self.subject,
             "label": self.label,
             "probabilities": self.probabilities,
+            "predicted": self.predicted,
+            "covariates": self.covariates,
             "warnings": [asdict(notice) for notice in (*self.notices, *cautions)],
             "quality": self.quality,
             "novelty": self.novelty,
             "error": self.error,
         }
+
+
+def answer(target: Target, items: Floats) -> dict[str, Any]:
+    """Average the outputs (n_items, n_columns) as cross-validation does a person's, into a field of `Prediction`."""
+    mean = items.mean(axis=0).tolist()
+    return {"probabilities": dict(zip(target.classes, mean, strict=True))} if target.classes else {"predicted": mean[0]}
 
 
 def model_cautions(*, simulated: bool, leaky: bool, shuffled: bool) -> tuple[Notice, ...]:

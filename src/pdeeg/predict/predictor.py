@@ -1,5 +1,6 @@
 """Applying a stored model to new recordings. It needs nothing but the model's folder."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.covariates.columns import attach
 from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.quality import WINDOW_FIX
 from pdeeg.data.readers import EegFile
@@ -17,7 +19,8 @@ from pdeeg.data.single import hypnogram_beside, single_source
 from pdeeg.data.sleep.staging import hypnogram_spans
 from pdeeg.models.stored import Pipeline
 from pdeeg.models.training_summary import TrainingSummary
-from pdeeg.predict.prediction import Prediction
+from pdeeg.predict.covariates import known_of, needed, person_covariates
+from pdeeg.predict.prediction import Prediction, answer
 from pdeeg.transforms.cache import FeatureCache
 from pdeeg.transforms.extract import Extraction, extract
 
@@ -44,37 +47,52 @@ class Predictor:
             raise InputError(f"{folder} has no summary of its training recordings. Train the model again.")
         return cls(pipeline, replace(seen, scoring=replace(seen.scoring, codes=stage_codes or seen.scoring.codes)))
 
-    def predict(self, file: str | Path, hypnogram: str | Path | None = None) -> Prediction:
-        """Classify a recording by the mean of its items' probabilities, as cross-validation does a person."""
-        cleaning, classes = self.pipeline.cleaning, self.pipeline.classes
+    @property
+    def covariates(self) -> list[str]:
+        """Name the covariates that the model needs."""
+        return list(needed(self.pipeline.model))
+
+    def predict(
+        self, file: str | Path, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
+    ) -> Prediction:
+        """Answer for a recording with the mean of its items' outputs, as cross-validation does for a person.
+
+        ``covariates``, such as ``{"age": 70}``, go before those in the ``participants.tsv`` of a BIDS file.
+        """
+        model, cleaning, target = self.pipeline.model, self.pipeline.cleaning, self.pipeline.target
         source = single_source(Path(file).expanduser().absolute())
         self._check(EegFile(source.path, source.not_eeg))
+        values, gaps = person_covariates(model, source.path.name, covariates or {}, lambda: known_of(source))
         source, staging = self._parts(source, Path(hypnogram).expanduser() if hypnogram else None)
         novelty, judged = self.seen.judge(Recording(source, cleaning))
         # Features of a new patient are of no use to later runs, so none stay behind.
         with TemporaryDirectory(prefix="pdeeg-") as scratch:
             try:
-                cohort, cache = Cohort(source.path.name, (source,), "", classes), FeatureCache(Path(scratch), ())
-                found = extract(cohort, cleaning, self.pipeline.transform, cache=cache)
+                cohort, cache = Cohort(source.path.name, (source,), "", target.classes), FeatureCache(Path(scratch), ())
+                found = extract(cohort, cleaning, self.pipeline.transform, cache=cache, target=target)
             except InputError as error:
                 raise InputError(_unusable(source.path, error, judged)) from error
-            items = np.asarray(self.pipeline.model.predict_proba(found.features.unlabelled()), dtype=float)
+            X = attach(found.features, pd.DataFrame(values, index=found.features.table["recording"].unique()))
+            items = target.predict(model, X.unlabelled())
         if not np.isfinite(items).all():
-            raise InputError(f"The model gives no finite probability for {source.path}. Check it with pdeeg inspect.")
+            raise InputError(f"The model gives no finite answer for {source.path}. Check it with pdeeg inspect.")
         quality = self._quality(found)
         return Prediction(
             file=str(file),
-            probabilities=dict(zip(classes, items.mean(axis=0).tolist(), strict=True)),
-            notices=(*judged, *staging, *found.notices, *_quality_notices(source.path, quality)),
+            **answer(target, items),
+            covariates=values,
+            notices=(*gaps, *judged, *staging, *found.notices, *_quality_notices(source.path, quality)),
             quality=quality,
             novelty=novelty,
-            course=pd.DataFrame(items, columns=list(classes)).groupby(found.features.table["onset"]).mean(),
+            course=pd.DataFrame(items, columns=list(target.classes or target.columns)).groupby(X.table["onset"]).mean(),
         )
 
-    def attempt(self, file: str | Path, hypnogram: str | Path | None = None) -> Prediction:
+    def attempt(
+        self, file: str | Path, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
+    ) -> Prediction:
         """Like `predict`, but a fault of the file becomes the result's ``error``."""
         try:
-            return self.predict(file, hypnogram)
+            return self.predict(file, hypnogram, covariates)
         except (InputError, OSError) as error:
             return Prediction(file=str(file), error=str(error))
 
@@ -148,4 +166,4 @@ def _unusable(path: Path, error: InputError, judged: list[Notice]) -> str:
     unlike = "".join(
         f" {notice.message.partition(' Do not')[0]}" for notice in judged if notice.code == "unlike_training"
     )
-    return f"{path} cannot be classified. {cause.replace(WINDOW_FIX, 'Check its length and its signals.')}{unlike}"
+    return f"{path} gets no answer. {cause.replace(WINDOW_FIX, 'Check its length and its signals.')}{unlike}"

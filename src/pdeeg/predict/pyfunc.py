@@ -10,9 +10,9 @@ import pandas as pd
 
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.yaml_files import read_yaml
-from pdeeg.predict.prediction import model_cautions
+from pdeeg.predict.covariates import column_of
+from pdeeg.predict.prediction import Prediction, model_cautions
 from pdeeg.predict.predictor import Predictor
-from pdeeg.targets.class_metrics import probability_columns
 
 
 @dataclass(frozen=True)
@@ -21,37 +21,45 @@ class FileModel:
     cautions: tuple[Notice, ...]
 
     def predict(self, model_input: Any, params: dict[str, Any] | None = None) -> pd.DataFrame:
-        """Map paths, or a table with ``file`` and optionally ``hypnogram``, to a row per file.
+        """Map paths, or a table with ``file`` and optionally ``hypnogram`` and covariates, to a row per file.
 
-        The columns are file, label, ``p_<class>``, warnings (their codes) and error. A bad file has only the last.
+        The columns are file, then label and ``p_<class>`` or else ``predicted``, then warnings (their codes) and
+        error. A bad file has only the last.
         """
-        table, columns = _files(model_input), probability_columns(self.predictor.pipeline.classes)
-        rows = []
-        for file, hypnogram in table.itertuples(index=False):
-            found = self.predictor.attempt(file, None if pd.isna(hypnogram) else hypnogram)
+        table = _files(model_input)
+        return self._answers([self._attempt(row) for row in table.to_dict("records")], table.index)
+
+    def _attempt(self, row: dict[Any, Any]) -> Prediction:
+        named = {str(name): value for name, value in row.items()}
+        covariates = {name: named[column] for name in self.predictor.covariates if (column := column_of(name, named))}
+        hypnogram = row.get("hypnogram")
+        return self.predictor.attempt(row["file"], None if pd.isna(hypnogram) else hypnogram, covariates)
+
+    def _answers(self, predictions: list[Prediction], index: pd.Index) -> pd.DataFrame:
+        target, rows = self.predictor.pipeline.target, []
+        for found in predictions:
             codes = ", ".join(dict.fromkeys(notice.code for notice in (*found.notices, *self.cautions)))
-            shares = found.probabilities.values() if found.probabilities else [np.nan] * len(columns)
-            rows.append([found.file, found.label, *shares, codes, found.error or ""])
-        answers = pd.DataFrame(rows, table.index, ["file", "label", *columns, "warnings", "error"])
-        if answers["label"].hasnans:  # MLflow's server writes NaN, which is not JSON, but pandas' NA as null.
-            return answers.astype({"label": "string"} | dict.fromkeys(columns, "Float64"))
-        return answers
+            outputs = found.outputs or [np.nan] * len(target.columns)
+            rows.append([found.file, found.label, *outputs, codes, found.error or ""])
+        answers = pd.DataFrame(rows, index, ["file", "label", *target.columns, "warnings", "error"])
+        if any(found.error for found in predictions):
+            # MLflow's server writes NaN, which is not JSON, but pandas' NA as null.
+            answers = answers.astype({"label": "string"} | dict.fromkeys(target.columns, "Float64"))
+        return answers if target.classes else answers.drop(columns="label")
+
+
+def _table(given: Any) -> pd.DataFrame:
+    if isinstance(given, dict):
+        given = {name: np.atleast_1d(values) for name, values in given.items()}
+    return pd.DataFrame([given] if isinstance(given, str | os.PathLike) else given)
 
 
 def _files(given: Any) -> pd.DataFrame:
-    if isinstance(given, pd.DataFrame) and given.columns.empty:  # MLflow has dropped those that the signature lacks.
-        raise InputError("No recording was given. Give a list of paths, or a table with a column named file.")
-    if isinstance(given, dict):
-        given = {name: np.atleast_1d(values) for name, values in given.items()}
-    table = pd.DataFrame([given] if isinstance(given, str | os.PathLike) else given)
+    table = _table(given.item() if isinstance(given, np.ndarray) and not given.ndim else given)
     if list(table) == ["hypnogram"] or ("file" not in table and table.shape[1] > 1):
         raise InputError(f"The table has no column named file; it has: {listing(table, 10)}. Give recordings' paths.")
-    if "file" not in table and table.shape[1]:
-        table = table.set_axis(["file"], axis=1)
-    table = table.reindex(columns=["file", "hypnogram"])
-    # For a dict of lists, MLflow's check of the signature makes one row whose cells are the lists.
-    if lists := [name for name in table if len(table) == 1 and isinstance(table[name].iloc[0], list)]:
-        table = table.explode(lists, ignore_index=True)
+    if "file" not in table:
+        table = table.set_axis(["file"], axis=1) if table.shape[1] else table.assign(file=None)
     if odd := [file for file in table["file"] if not isinstance(file, str | os.PathLike)]:
         raise InputError(f"The model takes the paths of recordings, and was given: {listing(odd, 3)}.")
     return table

@@ -23,7 +23,7 @@ from pdeeg import __version__
 from pdeeg.base.files import write_text
 from pdeeg.base.yaml_files import yaml_text
 from pdeeg.evaluate.result import RunResult
-from pdeeg.targets.class_metrics import probability_columns
+from pdeeg.targets import Target
 from pdeeg.tracking import records
 from pdeeg.tracking.artifacts import local_folder, place_model
 from pdeeg.tracking.store import Store
@@ -32,31 +32,34 @@ LOADER = "pdeeg.predict.pyfunc"
 # Those whose version can change a stored model's answer. pdeeg itself requires the rest.
 _PINNED = ("mlflow", "mne", "numpy", "scipy", "scikit-learn", "skops", "safetensors", "torch", "timm", "pyriemann")
 _USE = "Research use only. This is not a diagnostic device."
+_INPUT = "Paths, or a table of file, hypnogram and covariates. A model of a table of features takes such a table."
 _SCORES = "This model was fitted on everyone. Its scores are those of the run's cross-validation."
 _TAGS = ("model", "transform", "data", "label", "leaky", "simulated", "shuffled")
 
 
-def signature(classes: Sequence[str]) -> ModelSignature:
-    """Describe `pdeeg.predict.pyfunc.FileModel.predict`.
+def signature(target: Target) -> ModelSignature:
+    """Describe what `pdeeg.predict.pyfunc.FileModel.predict` returns.
 
-    MLflow drops the columns that a signature does not name, and makes a plain list of paths a column named 0. So that
-    column stands here, in the only place where MLflow takes it, and ``file`` is optional too.
+    The model checks its own input. Given a schema of inputs, MLflow would refuse a `Path` and an age that is an
+    integer, and drop every column that the schema spells in another way.
     """
-    inputs = [ColSpec("string", name, required=False) for name in (0, "file", "hypnogram")]  # type: ignore[arg-type]
-    outputs = [ColSpec("string", "file"), ColSpec("string", "label", required=False)]
-    outputs += [ColSpec("double", name, required=False) for name in probability_columns(classes)]
+    outputs = [ColSpec("string", "file")]
+    outputs += [ColSpec("string", "label", required=False)] * bool(target.classes)
+    outputs += [ColSpec("double", name, required=False) for name in target.columns]
     outputs += [ColSpec("string", "warnings"), ColSpec("string", "error")]
-    return ModelSignature(Schema(list(inputs)), Schema(list(outputs)))
+    return ModelSignature(outputs=Schema(list(outputs)))
 
 
 def describe_model(folder: Path, result: RunResult, run_id: str, model_id: str | None = None) -> None:
     """Add ``MLmodel`` and the environment files to a folder that `pdeeg.models.stored.Pipeline` has written."""
     python, requirements = platform.python_version(), [f"pdeeg=={__version__}", *_pins(_PINNED)]
-    auc = result.metrics["subject"].get("auc")
+    target = result.target
+    score = result.metrics["subject"].get(target.main)
     about = {
         "use": _USE,
-        "classes": list(result.classes),
-        "subject_auc": None if auc is None else float(auc),
+        "input": _INPUT,
+        **target.describe(),
+        f"subject_{target.main}": None if score is None else float(score),
         **{name: getattr(result.info, name) for name in ("simulated", "leaky", "shuffled")},
     }
     model = Model(
@@ -64,7 +67,7 @@ def describe_model(folder: Path, result: RunResult, run_id: str, model_id: str |
         run_id=run_id,
         model_id=model_id,
         model_uuid=uuid.uuid4().hex,
-        signature=signature(result.classes),
+        signature=signature(target),
         metadata=about,
     )
     environments = {"conda": "conda.yaml", "virtualenv": "python_env.yaml"}
