@@ -1,4 +1,4 @@
-"""A database's URL, with its driver or without its password. This module is light, so that the config can use it."""
+"""A database's URL with its driver named. This module is light, so that the config can use it."""
 
 from pdeeg.base.errors import import_extra
 from pdeeg.base.passwords import HIDDEN, masked
