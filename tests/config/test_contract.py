@@ -12,7 +12,7 @@ from pdeeg.recipes.settings import study
 
 OPTIONS = groups()
 STUDIES = OPTIONS.pop("study", [])
-SURVIVAL = ["data=demo_conversion", "target=survival", "target.time=years", "data.n_per_group=12"]
+SURVIVAL = ["data=demo_conversion", "target=survival", "target.time=years", "data.n_per_group=12", "data.duration=8"]
 NEEDED = {"cox": SURVIVAL, "bids": ["data.root=x"], "features": ["data.root=x"], "table": ["data.table=x"]}
 QUICK = {"epochs": 1, "weights": "random", "items_per_person": 2}
 SMALL = ["preprocess.channels=[F3,C3,O1,O2]"]
@@ -43,7 +43,7 @@ def test_every_transform_gives_finite_items_for_everyone(name, tiny):
 
 @pytest.mark.parametrize("name", OPTIONS["model"])
 def test_every_model_is_seeded_and_survives_a_round_trip(name, tiny, tmp_path):
-    words = [f"model={name}", *tiny, *SMALL, *NEEDED.get(name, [])]
+    words = [f"model={name}", *NEEDED.get(name, tiny), *SMALL]
     keys = compose(words)["model"]
     built = experiment(compose(words + [f"model.{key}={value}" for key, value in QUICK.items() if key in keys]))
     X = built.extraction.features

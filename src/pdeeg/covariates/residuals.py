@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pdeeg.targets import Score
@@ -21,6 +22,8 @@ def fit_slopes(X: Features, design: Floats) -> NDArray[np.float32]:
     solver = np.linalg.pinv(centred * np.sqrt(weights)[:, None], rcond=1e-10) * np.sqrt(weights)
     slopes, start = np.zeros((design.shape[1], *X.shape[1:])), 0
     for values in X.batches():
+        if np.isnan(values).any():  # A gap in a table counts as the column's mean, and stays a gap.
+            values = np.where(np.isnan(values), pd.DataFrame(X.load()).mean().fillna(0), values)
         rows = slice(start, start := start + len(values))
         slopes += np.tensordot(solver[:, rows], _logarithm(values) if _are_matrices(X) else values, 1)
     return slopes.astype(np.float32)
