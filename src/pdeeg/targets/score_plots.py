@@ -14,7 +14,7 @@ def score_plots(results: Results) -> dict[str, Plot]:
     within = results.metrics.get("within", {})
     diagnoses = {person: name for name, own in within.items() for person in own["subjects"]}
     people = people.assign(
-        observed=people["label"].astype(float), diagnosis=people["subject"].map(diagnoses).fillna("unknown")
+        observed=people["label"].astype(float), diagnosis=[diagnoses.get(one, "unknown") for one in people["subject"]]
     )
     people["error"] = people[PREDICTED] - people["observed"]
     name = literal(results.label or "score")
