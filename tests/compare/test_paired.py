@@ -92,3 +92,10 @@ def test_holm_by_hand():
 def test_holm_lies_between_no_correction_and_bonferroni(p):
     p = np.array(p)
     assert np.all((p <= holm(p)) & (holm(p) <= np.minimum(p * len(p), 1)))
+
+
+def test_a_score_below_chance_does_not_make_chance_look_good():
+    tables = [table(score) for score in scores(np.random.default_rng(0), 15, [0, -3])]
+    for n_folds, differ in ((1, True), (30, False)):
+        bootstrap = PairedBootstrap([[rows.assign(fold=rows.index % n_folds)] for rows in tables], CLASSES)
+        assert (bootstrap.difference(0, 1, "auc").p <= 0.05) == differ

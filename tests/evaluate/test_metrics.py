@@ -108,3 +108,24 @@ def test_what_one_class_cannot_show_is_null():
 def test_a_label_outside_the_classes_is_not_scored_as_one_of_them():
     with pytest.raises(InputError, match=r"labels X are not among the classes C, P"):
         point_metrics(people(3).replace({"label": {"P": "X"}}), "CP")
+
+
+def test_folds_that_train_on_each_other_widen_an_interval():
+    rows = people(200)
+    one, several = (np.ptp(summarise(rows.assign(fold=rows.index % n), "CP")["auc_ci"]) for n in (1, 4))
+    assert several / one == pytest.approx(np.sqrt(2), rel=0.01)
+
+
+def test_a_perfect_score_of_few_people_leaves_doubt():
+    rows = people(5)
+    sick = (rows["label"] == "P") * 1.0
+    # Wilson's interval for 5 of 5.
+    assert summarise(rows.assign(p_P=sick, p_C=1 - sick), "CP")["sensitivity_ci"] == pytest.approx(
+        [0.5655, 1], abs=1e-3
+    )
+
+
+def test_cross_validation_cannot_show_a_model_to_be_worse_than_chance():
+    rows = people(100).rename(columns={"p_C": "p_P", "p_P": "p_C"})
+    assert summarise(rows.assign(fold=0), "CP")["auc_ci"][1] < 0.4
+    assert summarise(rows.assign(fold=rows.index), "CP")["auc_ci"][1] == 0.5

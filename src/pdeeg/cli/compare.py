@@ -12,7 +12,7 @@ from pathlib import Path
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("runs", nargs="*", metavar="RUN", help="a run's folder or MLflow id; default: all in MLflow")
     parser.add_argument("--filter", default="", metavar="TEXT", help="an MLflow search filter")
-    parser.add_argument("--metric", default="auc", choices=["auc", "balanced_accuracy"], help="what to rank by")
+    parser.add_argument("--metric", help="what to rank by, such as balanced_accuracy or mae; default: auc, r, c_index")
     parser.add_argument("--out", type=Path, metavar="FOLDER", help="default: runs/leaderboard in the workspace")
 
 

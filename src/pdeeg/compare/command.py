@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pdeeg.base.console import say, warn
-from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.tables import write_csv
 from pdeeg.base.workspace import workspace
 from pdeeg.compare.grouping import group_runs
@@ -20,8 +20,13 @@ from pdeeg.tracking.fetch import run_folder
 from pdeeg.tracking.query import finished_runs
 
 
-def compare(names: Sequence[str] = (), where: str = "", metric: str = "auc", out: Path | None = None) -> list[Board]:
-    """Rank the named runs, or else those in MLflow that pass the filter ``where``, and write the result to ``out``."""
+def compare(
+    names: Sequence[str] = (), where: str = "", metric: str | None = None, out: Path | None = None
+) -> list[Board]:
+    """Rank the named runs, or else those in MLflow that pass the filter ``where``, and write the result to ``out``.
+
+    Runs whose target has no such ``metric`` are ranked by their main one.
+    """
     out = (out or workspace() / "runs" / "leaderboard").expanduser()
     if out.is_file():
         raise InputError(f"--out {out} is a file. Give a folder.")
@@ -32,9 +37,12 @@ def compare(names: Sequence[str] = (), where: str = "", metric: str = "auc", out
         fix = f"Check the filter {where}" if where else "Start one with: pdeeg train"
         raise InputError(f"MLflow has no finished run to compare. {fix}")
     grouped = group_runs(results)
+    known = dict.fromkeys(name for task, _ in grouped for name in task.target.metrics)
+    if metric and metric not in known:
+        raise InputError(f"These runs have no metric {metric}. For --metric, choose from: {listing(known)}.")
     if replaced := len(results) - sum(len(entry.runs) for _, entries in grouped for entry in entries):
         say(f"Left out, as later runs have the same data, settings and seed: {replaced} of {len(results)} runs.")
-    boards = [rank(task, entries, metric) for task, entries in grouped]
+    boards = [rank(task, entries, metric if metric in task.target.metrics else None) for task, entries in grouped]
     print_boards(boards)
     write_csv(out / "leaderboard.csv", flat_table(boards))
     page = leaderboard_page(boards, notices).write(out / "leaderboard.html")

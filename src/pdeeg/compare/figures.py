@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pdeeg.compare.leaderboard import Board, Entry
-from pdeeg.evaluate.wording import METRIC_NAMES
 from pdeeg.report.style import COLOURS, GREY, canvas, colour, literal
 from pdeeg.targets.class_plots import roc_points
 
@@ -17,19 +16,22 @@ _MOST_ROWS = 40
 def forest_figure(board: Board, marks: Sequence[str]) -> Figure:
     """Draw each entry's score with its interval, and beside it the difference from the best."""
     table, metric, several = board.table.head(_MOST_ROWS), board.metric, len(board.table) > 1
-    chance = 0.5 if metric == "auc" else 1 / len(board.task.classes)
-    panels = [(metric, chance, f"{METRIC_NAMES[metric]} per person"), ("difference", 0, "Difference from the best")]
+    panels = [
+        (metric, _chance(board), f"{board.metric_title} per person"),
+        ("difference", 0, "Difference from the best"),
+    ]
     with canvas(marks, width=10.4, height=1.3 + 0.32 * len(table)) as figure:
         both = figure.subplots(1, 1 + several, sharey=True, squeeze=False)[0]
         for axes, (column, reference, title) in zip(both, panels, strict=False):
             shades = [_shade(row) for row in range(len(table))]
-            axes.axvline(reference, color=GREY, linestyle=":", linewidth=1)
+            if reference is not None:
+                axes.axvline(reference, color=GREY, linestyle=":", linewidth=1)
             axes.hlines(table.index, table[f"{column}_low"], table[f"{column}_high"], colors=shades, linewidth=2)
             axes.scatter(table[column], table.index, c=shades, s=36, zorder=3)
             axes.set_title(title)
             axes.tick_params(axis="y", length=0)
         both[0].set_yticks(table.index, [literal(name, 44) for name in table["name"]])
-        both[0].set(ylim=(len(table) - 0.5, -0.5), xlim=(None, 1.01))
+        both[0].set(ylim=(len(table) - 0.5, -0.5))
     return figure
 
 
@@ -62,7 +64,7 @@ def cost_figure(board: Board, marks: Sequence[str]) -> Figure:
         axes.set(xscale="log", xlim=(seconds.min() / 3, seconds.max() * 3), xlabel="Seconds of cross-validation")
         axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
-        axes.set_ylabel(f"{METRIC_NAMES[board.metric]} per person")
+        axes.set_ylabel(f"{board.metric_title} per person")
         axes.set_title("Score and cost", pad=10)
     return figure
 
@@ -76,6 +78,15 @@ def mean_curve(entry: Entry) -> tuple[np.ndarray, np.ndarray]:
     # A curve may rise straight up at a corner, so it is read just before and just after each.
     fpr = np.add.outer(corners, [-1e-9, 1e-9]).ravel()
     return fpr.clip(0, 1), np.mean([np.interp(fpr, curve["fpr"], curve["tpr"]) for curve in curves], axis=0)
+
+
+def _chance(board: Board) -> float | None:
+    """Return the score of a model that has learned nothing, if there is one such score."""
+    if (baseline := f"baseline_{board.metric}") in board.table:
+        return float(board.table[baseline].mean())
+    if board.metric == "balanced_accuracy":
+        return 1 / len(board.task.classes)
+    return board.task.target.metrics[board.metric].chance
 
 
 def _shade(row: int) -> str:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
+from pdeeg.base.classes import PLUGINS
 from pdeeg.base.errors import listing
 from pdeeg.compare.leaderboard import Entry, Task
 from pdeeg.data.sleep.staging import stage_names
 from pdeeg.evaluate.result import RunResult
 from pdeeg.runs.train import essential
-from pdeeg.tracking.records import flatten
+from pdeeg.tracking.records import as_text, flatten
 
 # These splits all ask how a model does on a new person of the same cohort. Any other asks a question of its own.
 _BY_PERSON = ("subject_kfold", "leave_subject_out", "holdout", "SubjectKFold", "LeaveSubjectOut", "Holdout")
@@ -25,7 +26,7 @@ def group_runs(results: Sequence[RunResult]) -> list[tuple[Task, list[Entry]]]:
     tasks: dict[Task, dict[object, dict[int, RunResult]]] = defaultdict(lambda: defaultdict(dict))
     for number, result in enumerate(sorted(results, key=_started)):
         # A run that was made without a config cannot be told to be like any other.
-        config = frozenset(_settings(result).items()) or result.info.mlflow_run_id or number
+        config = _identity(result) or result.info.mlflow_run_id or number
         tasks[_task(result)][config][result.info.seed] = result
     found = []
     for task, configs in tasks.items():
@@ -40,11 +41,15 @@ def _started(result: RunResult) -> float:
 
 def _task(result: RunResult) -> Task:
     info, stages = result.info, result.config.get("data", {}).get("stages")
+    covariates = result.metrics.get("covariates", {})
     return Task(
         data=info.data,
         fingerprint=info.fingerprint,
         label=info.label,
         classes=result.classes,
+        target=result.target,
+        removed=tuple(sorted(covariates.get("removed", ()))),
+        added=tuple(sorted(covariates.get("added", ()))),
         stages=tuple(sorted(stage_names(stages))) if stages else (),
         split="" if info.cv in _BY_PERSON else info.cv,
         leaky=info.leaky,
@@ -55,6 +60,19 @@ def _task(result: RunResult) -> Task:
 
 def _settings(result: RunResult) -> dict[str, str]:
     return {key: value for key, value in flatten(essential(result.config)).items() if key not in _NO_BEARING}
+
+
+def _identity(result: RunResult) -> frozenset[tuple[str, str]]:
+    """Return settings that are equal across releases, in which classes move and unset keys are added."""
+    return frozenset(
+        (key, value.rpartition(".")[2] if key.endswith("_target_") and _is_built_in(value) else value)
+        for key, value in _settings(result).items()
+        if value != as_text(None)
+    )
+
+
+def _is_built_in(name: str) -> bool:
+    return name.startswith("pdeeg.") and not name.startswith(PLUGINS)
 
 
 def _by_people(entries: Sequence[Entry]) -> list[list[Entry]]:

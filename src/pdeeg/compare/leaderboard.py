@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pdeeg.compare.paired import PairedBootstrap
-from pdeeg.evaluate.metrics import with_interval
 from pdeeg.evaluate.result import RunResult
+from pdeeg.targets import Classes, Target
 
-SCORES = ("auc", "balanced_accuracy", "sensitivity", "specificity")
+SCORES = Classes.headline  # A board's own are in ``board.scores``.
 _TEST = ("difference", "difference_low", "difference_high", "n_shared", "p", "p_holm")
 
 
@@ -24,11 +24,17 @@ class Task:
     fingerprint: str
     label: str
     classes: tuple[str, ...]
+    target: Target = field(default_factory=Classes)
+    removed: tuple[str, ...] = ()  # Covariates
+    added: tuple[str, ...] = ()
     stages: tuple[str, ...] = ()
     split: str = ""
     leaky: bool = False
     shuffled: bool = False
     simulated: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "target", self.target.of(self.classes))
 
     @property
     def within_pairs(self) -> bool:
@@ -56,32 +62,49 @@ class Board:
     entries: tuple[Entry, ...]
     table: pd.DataFrame
 
+    @property
+    def scores(self) -> list[str]:
+        return _scores(self.task.target, self.metric)
 
-def rank(task: Task, entries: Sequence[Entry], metric: str = "auc") -> Board:
-    """Score entries, and test each against the best. Equal scores share a rank."""
+    @property
+    def metric_title(self) -> str:
+        return self.task.target.metrics[self.metric].title
+
+
+def rank(task: Task, entries: Sequence[Entry], metric: str | None = None) -> Board:
+    """Score entries, and test each against the best, by default on the target's main metric. Ties share a rank."""
+    metric = metric or task.target.main
+    ascending = not task.target.metrics[metric].higher_is_better
     entries = sorted(entries, key=lambda entry: entry.name)
     tables = [[run.predictions for run in entry.runs] for entry in entries]
-    bootstrap = PairedBootstrap(tables, task.classes, task.within_pairs)
-    table = pd.DataFrame([_row(entry, bootstrap.scores(index), metric) for index, entry in enumerate(entries)])
-    table = table.sort_values(metric, ascending=False, kind="stable")
+    bootstrap = PairedBootstrap(tables, task.target, task.within_pairs)
+    table = pd.DataFrame(
+        _row(entry, {name: bootstrap.interval(index, name) for name in _scores(task.target, metric)}, metric)
+        for index, entry in enumerate(entries)
+    )
+    table = table.sort_values(metric, ascending=ascending, kind="stable")
     tests = {
         index: (gap.value, gap.low, gap.high, gap.n_people, gap.p, corrected)
         for index, (gap, corrected) in bootstrap.against(table.index[0], metric).items()
     }
     table[list(_TEST)] = [tests.get(index, [np.nan] * len(_TEST)) for index in table.index]
-    table.insert(0, "rank", table[metric].rank(method="min", ascending=False, na_option="bottom").astype(int))
+    table.insert(0, "rank", table[metric].rank(method="min", ascending=ascending, na_option="bottom").astype(int))
     ordered = tuple(entries[index] for index in table.index)
     return Board(task, metric, ordered, table.astype({"n_shared": "Int64"}).reset_index(drop=True))
 
 
-def _row(entry: Entry, scores: dict[str, Any], metric: str) -> dict[str, Any]:
+def _scores(target: Target, metric: str) -> list[str]:
+    """Name the metrics of a board: the headline, the one it ranks by, and any baselines of those."""
+    shown = dict.fromkeys([*target.headline, metric])
+    return [*shown, *(f"baseline_{name}" for name in shown if f"baseline_{name}" in target.metrics.keys() - shown)]
+
+
+def _row(entry: Entry, scores: dict[str, tuple[float, float, float]], metric: str) -> dict[str, Any]:
     info = entry.runs[0].info
     row: dict[str, Any] = {"name": entry.name, "model": info.model, "transform": info.transform, "cv": info.cv}
     row |= {"n_people": len(entry.people), "n_seeds": len(entry.runs)}
-    for name in SCORES:
-        value, ends = with_interval(name, scores[name][0], scores[name][1:]).values()
-        low, high = ends or (np.nan, np.nan)
-        row |= {name: np.nan if value is None else value, f"{name}_low": low, f"{name}_high": high}
+    for name, (value, low, high) in scores.items():
+        row |= {name: value, f"{name}_low": low, f"{name}_high": high}
     seeds = pd.Series([run.metrics["subject"].get(metric) for run in entry.runs], dtype=float)
     seconds = pd.DataFrame([run.info.seconds for run in entry.runs]).reindex(columns=["features", "cross_validation"])
     return row | {

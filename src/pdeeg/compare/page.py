@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from pdeeg.base.console import duration_text
 from pdeeg.base.errors import Notice, listing
 from pdeeg.compare.figures import MOST_CURVES, cost_figure, curves_figure, forest_figure
-from pdeeg.compare.leaderboard import SCORES, Board
-from pdeeg.evaluate.wording import METRIC_NAMES, marks
+from pdeeg.compare.leaderboard import Board
+from pdeeg.evaluate.wording import marks
 from pdeeg.report.page import Page, Plot, Section
 from pdeeg.report.terminal import print_table, stdout
 from pdeeg.report.text import interval, number
+from pdeeg.targets.base import Results
 
 FORMAT = 1
 ALPHA = 0.05
@@ -22,13 +24,13 @@ _CAUTIONS = {
     "Simulated data": "The recordings are simulated, and say nothing about patients.",
 }
 _METHOD = (
-    "Runs are ranked together only if they share the recordings, the labels, the sleep stages, the kind of split and "
-    "at least nine in ten of the people tested. The seeds of one config are one entry, with the mean of their scores; "
-    "a rerun replaces the run before it.",
-    "Intervals are 95%, from a bootstrap over people, and are not corrected for multiplicity. All entries are scored "
-    "on the same draws, so each difference is paired. As the best was picked on these same people, Holm's correction "
-    "counts every pair of entries.",
-    "The bootstrap holds the fitted models fixed: it does not show how they would vary with other training people.",
+    "Runs are ranked together only if they share the recordings, the target and its labels, the covariates, the sleep "
+    "stages, the kind of split and at least nine in ten of the people tested. The seeds of one config are one entry, "
+    "with the mean of their scores; a rerun replaces the run before it.",
+    "Intervals are 95%, and are not corrected for multiplicity. They come from a bootstrap over people, and are "
+    "widened where folds train on each other's people.",
+    "All entries are scored on the same draws, so each difference is paired. As the best was picked on these same "
+    "people, Holm's correction counts every pair of entries.",
 )
 
 
@@ -55,6 +57,7 @@ def flat_table(boards: Sequence[Board]) -> pd.DataFrame:
     for place, board in enumerate(boards, 1):
         task = board.task
         about = {"task": place, "data": task.data, "label": task.label, "classes": ", ".join(task.classes)}
+        about |= {"target": task.target.name, "removed": ", ".join(task.removed), "added": ", ".join(task.added)}
         about |= {"stages": " ".join(task.stages), "leaky": task.leaky, "shuffled": task.shuffled}
         about |= {"simulated": task.simulated, "ranked_by": board.metric}
         rows = board.table.assign(**about, fingerprint=task.fingerprint, format=FORMAT)
@@ -71,22 +74,28 @@ def print_boards(boards: Sequence[Board]) -> None:
 
 
 def title(board: Board) -> str:
-    task, classes = board.task, board.task.classes
-    contrast = f"{classes[1]} against {classes[0]}" if len(classes) == 2 else " / ".join(classes)
-    parts = [contrast, " ".join(task.stages), f"{board.table['n_people'].max()} people tested", task.split]
+    task = board.task
+    parts = [
+        task.target.task(task.label),
+        f"adjusted for {' and '.join(task.removed)}" if task.removed else "",
+        f"from EEG with {' and '.join(task.added)}" if task.added else "",
+        " ".join(task.stages),
+        f"{board.table['n_people'].max()} people tested",
+        task.split,
+    ]
     return f"{task.data}: {', '.join(filter(None, parts))}" + "".join(f" [{mark.lower()}]" for mark in _marks(board))
 
 
 def verdict(board: Board) -> str:
     """Say in a few sentences what the ranking does and does not show."""
-    table, metric = board.table, board.metric
+    table = board.table
     if board.task.leaky or board.task.shuffled:
         return f"{_CAUTIONS[_marks(board)[0]]} This ranking does not say which method is best."
     if len(table) == 1:
         return "This is the only entry for its task, so there is nothing to test it against."
     leaders, others = table.loc[table["rank"] == 1, "name"], len(table) - 1
     worse = table.loc[table["p_holm"] <= ALPHA, "name"]
-    lead = f"{listing(leaders, 4)} {'ranks' if len(leaders) == 1 else 'rank'} first by {METRIC_NAMES[metric]}."
+    lead = f"{listing(leaders, 4)} {'ranks' if len(leaders) == 1 else 'rank'} first by {board.metric_title}."
     if worse.empty:
         test = "No entry is shown to be worse, so the order may be chance."
     elif len(worse) == others:
@@ -104,14 +113,10 @@ def _board(section: Section, board: Board) -> None:
     cautions = _marks(board)
     section.text(verdict(board))
     section.table(_ranking(board), "Ranking")
-    curves = f"The first {MOST_CURVES} entries. " if len(board.entries) > MOST_CURVES else ""
-    curves += "Each curve is the mean over seeds" + (" and classes." if len(board.task.classes) > 2 else ".")
-    if board.task.within_pairs:
-        curves += " The reported AUC compares only within pairs, so it differs from this area."
     forest = "Bars are 95% intervals, before any correction. Dotted lines mark chance, and no difference."
     cost = "Numbers are ranks. Wall time on the machine of each run, without computing the features."
     section.plots([Plot(forest_figure(board, cautions), forest, wide=True)])
-    section.plots([Plot(curves_figure(board, cautions), curves), Plot(cost_figure(board, cautions), cost)])
+    section.plots([_curves(board, cautions), Plot(cost_figure(board, cautions), cost)])
     section.table(_details(board), "Other scores, seeds and cost")
     if warnings := _warnings(board):
         rows = [(code, *rest) for code, rest in warnings.items()]
@@ -119,10 +124,24 @@ def _board(section: Section, board: Board) -> None:
     section.facts({"Label": board.task.label, "Data fingerprint": board.task.fingerprint})
 
 
+def _curves(board: Board, cautions: Sequence[str]) -> Plot:
+    """Overlay ROC curves. A target without classes has none, and shows its own first figure for the best entry."""
+    if not board.task.classes:
+        best, run = board.entries[0], board.entries[0].runs[0]
+        results = Results(run.predictions, run.windows, run.metrics, run.info.label, cautions)
+        plot = next(iter(board.task.target.plots(results).values()))
+        return replace(plot, caption=f"{best.name}, seed {run.info.seed}. {plot.caption}")
+    caption = f"The first {MOST_CURVES} entries. " if len(board.entries) > MOST_CURVES else ""
+    caption += "Each curve is the mean over seeds" + (" and classes." if len(board.task.classes) > 2 else ".")
+    if board.task.within_pairs:
+        caption += " The reported AUC compares only within pairs, so it differs from this area."
+    return Plot(curves_figure(board, cautions), caption)
+
+
 def _ranking(board: Board) -> pd.DataFrame:
     rows = []
     for place, (_, row) in enumerate(board.table.iterrows()):
-        cells = {"#": row["rank"], "Entry": row["name"], METRIC_NAMES[board.metric]: number(row[board.metric])}
+        cells = {"#": row["rank"], "Entry": row["name"], board.metric_title: number(row[board.metric])}
         cells |= {"95% CI": _interval(row, board.metric, 2), "Seeds": row["n_seeds"]}
         if len(board.table) > 1:
             test = {"Difference": number(row["difference"]), "95% CI of difference": _interval(row, "difference", 2)}
@@ -136,7 +155,7 @@ def _details(board: Board) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Entry": row["name"],
-            **{METRIC_NAMES[key]: row[key] for key in SCORES if key != board.metric},
+            **{board.task.target.metrics[key].title: row[key] for key in board.scores if key != board.metric},
             "People": row["n_people"],
             "Split": row["cv"],
             "Range over seeds": interval([row["lowest_seed"], row["highest_seed"]], 2) if row["n_seeds"] > 1 else "",

@@ -3,26 +3,14 @@
 import itertools
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
 
-from pdeeg.targets.class_metrics import ClassScorer
-from pdeeg.targets.intervals import Floats
-
-
-@dataclass(frozen=True)
-class Difference:
-    """One contender's score less another's, on the people whom both tested. ``p`` is two-sided."""
-
-    value: float
-    low: float
-    high: float
-    p: float
-    n_people: int
+from pdeeg.targets import Target, as_target
+from pdeeg.targets.intervals import Design, Difference, Floats, estimate, paired_test
+from pdeeg.targets.scorer import N_BOOTSTRAP
 
 
 class PairedBootstrap:
@@ -31,22 +19,30 @@ class PairedBootstrap:
     Parameters
     ----------
     contenders
-        For each, a table of predictions per seed. Its score is the mean of theirs: averaging the probabilities
+        For each, a table of predictions per seed. Its score is the mean of theirs: averaging the predictions
         would score an ensemble that nobody trained.
+    classes
+        The target, or the names of its classes.
     within_folds
         Whether AUC compares only people who were held out together.
     """
 
     def __init__(
-        self, contenders: Sequence[Sequence[pd.DataFrame]], classes: Sequence[str], within_folds: bool = False
+        self,
+        contenders: Sequence[Sequence[pd.DataFrame]],
+        classes: Target | Sequence[str],
+        within_folds: bool = False,
+        n_draws: int = N_BOOTSTRAP,
     ) -> None:
-        self._scorers = [[ClassScorer(rows, classes, within_folds) for rows in seeds] for seeds in contenders]
-        # Shuffled labels differ from seed to seed, so each person is drawn with the class that they have first.
-        tables = [rows.assign(table=number) for number, rows in enumerate(itertools.chain(*contenders))]
+        self._target = target = as_target(classes)
+        self._scorers = [[target.scorer(rows, within_folds) for rows in seeds] for seeds in contenders]
+        # Shuffled labels differ from seed to seed, so each person is drawn with the label that they have first.
+        tables = list(itertools.chain(*contenders))
         rows = pd.concat(tables, ignore_index=True)
-        everyone = ClassScorer(rows[rows["table"] == rows.groupby("subject")["table"].transform("min")], classes)
-        self._people, self._n_classes = everyone.people, len(classes)
-        self._weights = np.vstack([np.ones(len(self._people)), everyone.draws(seed=0)])
+        number = pd.Series(np.repeat(range(len(tables)), list(map(len, tables))))
+        everyone = target.scorer(rows[number == number.groupby(rows["subject"]).transform("min")])
+        self._people, self._strata = everyone.people, everyone.strata()
+        self._weights = np.vstack([np.ones(len(self._people)), everyone.draws(0, n_draws)])
         self._tested = [frozenset(person for one in seeds for person in one.people) for seeds in self._scorers]
         self._known: dict[tuple[int, frozenset[str]], dict[str, Floats]] = {}
 
@@ -60,20 +56,18 @@ class PairedBootstrap:
                 self._known[index, people] = {key: np.nanmean([own[key] for own in seeds], axis=0) for key in seeds[0]}
         return self._known[index, people]
 
+    def interval(self, index: int, metric: str) -> tuple[float, float, float]:
+        """Return a contender's score, and the ends of its 95% interval. What is undefined is NaN."""
+        scores, design = self.scores(index)[metric], self._design(self._tested[index], index)
+        value, ends = estimate(metric, scores[0], scores[1:], design, self._target.metrics[metric]).values()
+        low, high = ends or (np.nan, np.nan)
+        return np.nan if value is None else value, low, high
+
     def difference(self, first: int, second: int, metric: str) -> Difference:
         """Test ``first`` less ``second``: a t-test whose standard error comes from the bootstrap."""
         shared = self._tested[first] & self._tested[second]
-        gaps = self.scores(first, shared)[metric] - self.scores(second, shared)[metric]
-        value, draws, n = float(gaps[0]), gaps[1:][np.isfinite(gaps[1:])], len(shared)
-        freedom = n - self._n_classes
-        if freedom < 1 or not np.isfinite(value) or not len(draws):
-            return Difference(value, np.nan, np.nan, np.nan, n)
-        # Drawing within classes understates the variance by this factor, which matters in a small cohort.
-        error = max(float(draws.std()) * np.sqrt(n / freedom), 1e-9)
-        # Every draw may agree, yet n people can show no more than n tosses of a coin.
-        p = max(2 * stats.t.sf(abs(value) / error, freedom), 2.0 ** (1 - n))
-        margin = stats.t.ppf(0.975, freedom) * error
-        return Difference(value, max(value - margin, -1), min(value + margin, 1), float(p), n)
+        own, other = (self.scores(index, shared)[metric] for index in (first, second))
+        return paired_test(own, other, self._design(shared, first, second), self._target.metrics[metric])
 
     def against(self, best: int, metric: str) -> dict[int, tuple[Difference, float]]:
         """Return each other contender's difference from ``best``, and its corrected p.
@@ -86,6 +80,15 @@ class PairedBootstrap:
         found = [self.difference(*pair, metric) for pair in pairs]
         corrected = holm([difference.p for difference in found])
         return {index: (found[place], float(corrected[place])) for place, index in enumerate(others)}
+
+    def _design(self, people: frozenset[str], *contenders: int) -> Design:
+        # Seeds of a holdout test different people, and so train on each other's as folds do.
+        shared_training = any(
+            one.shared_training or len(one.people) < len(self._tested[index])
+            for index in contenders
+            for one in self._scorers[index]
+        )
+        return Design.of(self._strata[self._people.isin(people)], shared_training)
 
 
 def holm(p_values: ArrayLike) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from pdeeg.base.errors import listing
 from pdeeg.base.parallel import Compute
@@ -13,7 +12,7 @@ from pdeeg.covariates.model import Adjusted
 from pdeeg.evaluate.crossval import Evaluation, cross_validate
 from pdeeg.report.text import interval, number
 from pdeeg.targets import Target
-from pdeeg.targets.intervals import estimate
+from pdeeg.targets.intervals import paired_test
 from pdeeg.transforms.features import Features
 
 
@@ -26,10 +25,15 @@ def covariate_metrics(covariates: Covariates, X: Features, found: Evaluation, se
         alone = cross_validate(Adjusted(model=None, add=covariates.add), X, found.cv, seed, Compute(n_jobs=1))
         both, columns = (X.target.scorer(one.predictions, found.cv.paired) for one in (found, alone))
         weights = np.vstack([np.ones(len(both.people)), both.draws(seed)])
-        gains = both(weights)[X.target.main] - columns(weights)[X.target.main]
-        t = abs(gains[0]) / max(both.design.error(gains[1:]), 1e-9)
-        about |= {"alone": columns.summary(seed), **estimate("gain", gains[0], gains[1:], both.design)}
-        about["p"] = float(2 * stats.t.sf(t, both.design.freedom)) if np.isfinite(t) else None
+        main = X.target.main
+        test = paired_test(both(weights)[main], columns(weights)[main], both.design, X.target.metrics[main])
+        defined = np.isfinite(test.p)
+        about |= {
+            "alone": columns.summary(seed),
+            "gain": round(test.value, 6) if np.isfinite(test.value) else None,
+            "gain_ci": [round(test.low, 6), round(test.high, 6)] if defined else None,
+            "p": test.p if defined else None,
+        }
     return {"covariates": about}
 
 

@@ -3,7 +3,11 @@
 A bootstrap over held-out people treats the folds' models as fixed. But if A is in the fold that B's model trained on,
 B is in the fold that A's model trained on, and a chance likeness between the two counts twice. For a model that is
 linear in its labels and data without signal, that doubles the variance. So the standard error is widened by sqrt(2)
-wherever folds train on each other's people. ``benchmarks/coverage.py`` measures how often the intervals then miss.
+wherever folds train on each other's people.
+
+The same sharing can push a score far below chance: where a cohort shows no trend, the people left for training show
+the opposite of whatever those held out do. Such a score is no evidence of a model worse than chance, so its shortfall
+counts as error. ``benchmarks/coverage.py`` measures how often intervals and tests are then wrong.
 """
 
 import math
@@ -47,6 +51,12 @@ class Design:
     fewest: int = 1
     shared_training: bool = True
 
+    @classmethod
+    def of(cls, strata: NDArray[np.intp], shared_training: bool) -> "Design":
+        """Count people from the stratum of each."""
+        sizes = np.unique_counts(strata).counts.tolist()
+        return cls(len(strata), len(sizes), min(sizes, default=0), shared_training)
+
     @property
     def freedom(self) -> int:
         return max(1, self.n_people - self.n_strata)
@@ -67,11 +77,40 @@ class Design:
         return float(draws.std()) * math.sqrt(self.n_people / self.freedom) * self.widening
 
 
+@dataclass(frozen=True)
+class Difference:
+    """One score less another, on the people whom both tested. ``p`` is two-sided."""
+
+    value: float
+    low: float
+    high: float
+    p: float
+    n_people: int
+
+
+def paired_test(first: Floats, second: Floats, design: Design, metric: Metric) -> Difference:
+    """Test ``first`` less ``second`` by a t-test. Each holds a score as observed, and then in the same draws."""
+    value, error, n = float(first[0] - second[0]), design.error(first[1:] - second[1:]), design.n_people
+    if design.shared_training and metric.chance is not None:
+        shortfall = max(first[0], metric.chance) - max(second[0], metric.chance) - value
+        error = math.hypot(error, shortfall / design.quantile)
+    if n <= design.n_strata or not np.isfinite([value, error]).all():
+        return Difference(value, math.nan, math.nan, math.nan, n)
+    error, span = max(error, 1e-9), metric.high - metric.low
+    # Every draw may agree, yet n people can show no more than n tosses of a coin.
+    p = max(2 * float(special.stdtr(design.freedom, -abs(value) / error)), 2.0 ** (1 - n))
+    margin = design.quantile * error
+    return Difference(value, max(value - margin, -span), min(value + margin, span), p, n)
+
+
 def estimate(name: str, value: float, draws: Floats, design: Design, metric: Metric | None = None) -> dict[str, Any]:
     """Return a value and its interval as ``<name>`` and ``<name>_ci``, ready for JSON: ``None`` where undefined."""
     if not np.isfinite(value):
         return {name: None, f"{name}_ci": None}
-    ends = _ends(float(value), design.error(draws), design, metric or Metric(name))
+    metric = metric or Metric(name)
+    ends = _ends(float(value), design.error(draws), design, metric)
+    if design.shared_training and metric.chance is not None:
+        ends[1] = np.maximum(ends[1], metric.chance)
     return {name: round(float(value), 6), f"{name}_ci": np.round(ends, 6).tolist() if np.isfinite(ends).all() else None}
 
 

@@ -58,9 +58,9 @@ class ScoreScorer(Scorer):
             }
 
     def summary(self, seed: int = 0) -> dict[str, Any]:
-        return super().summary(seed) | {"r_p": self._permutation_p(seed)}
+        return super().summary(seed) | {"r_p": self.permutation_p(seed)}
 
-    def _permutation_p(self, seed: int) -> float | None:
+    def permutation_p(self, seed: int) -> float | None:
         """Test r > 0 by permuting people's scores against their predictions, with the null widened as intervals are.
 
         `pdeeg audit` makes the exact test, which fits the model again for each permutation.

@@ -32,8 +32,7 @@ class Scorer(ABC):
 
     @property
     def design(self) -> Design:
-        sizes = np.unique_counts(self.strata()).counts
-        return Design(len(self.people), len(sizes), int(sizes.min()), self.shared_training)
+        return Design.of(self.strata(), self.shared_training)
 
     def draws(self, seed: int, n_draws: int = N_BOOTSTRAP) -> Floats:
         """Draw people with replacement within their strata. Returns weights (n_draws, n_people)."""
