@@ -63,7 +63,7 @@ def cross_validate(
     observer
         Is told of each epoch and fold as it ends.
     """
-    folds, observer = cv.folds(X, seed), observer or Observer()
+    folds, observer = cv.balanced(X, cv.folds(X, seed), seed), observer or Observer()
     relay = _EpochRelay(observer)
     outcomes, parts, fold_rows, epoch_rows = [], [], [], []
     with progress("Cross-validation", len(folds)) as bar:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -84,6 +84,10 @@ class Splitter(ABC):
                 )
         return folds
 
+    def balanced(self, X: Features, folds: list[Fold], seed: int) -> list[Fold]:
+        """Return the folds as models are trained on them, which may leave people out to keep the class shares."""
+        return folds
+
 
 @dataclass(frozen=True, kw_only=True)
 class SubjectKFold(Splitter):
@@ -118,11 +122,33 @@ class Holdout(Splitter):
 
 @dataclass(frozen=True, kw_only=True)
 class LeaveSubjectOut(Splitter):
-    """One fold for each person."""
+    """One fold for each person.
+
+    Parameters
+    ----------
+    rebalance
+        Also keep one random person of every other class out of each fold's training. Otherwise the smaller share of
+        the tested person's class gives their label away to any model that follows or corrects for class shares.
+    """
+
+    rebalance: bool = True
 
     def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]:
         for person in sorted(table["subject"].unique()):
             yield 0, *leave_out(table, np.array([person]))
+
+    def balanced(self, X: Features, folds: list[Fold], seed: int) -> list[Fold]:
+        if not self.rebalance:
+            return folds
+        rng, subjects = np.random.default_rng(derive_seed(seed, "rebalance")), X.table["subject"].to_numpy()
+        groups = [
+            people for people in shuffled_strata(subjects, X.target.groups(X.table["label"]), rng) if len(people) > 1
+        ]
+        balanced = []
+        for fold in folds:
+            resting = [rng.choice(people) for people in groups if subjects[fold.test[0]] not in people]
+            balanced.append(replace(fold, train=fold.train[~np.isin(subjects[fold.train], resting)]))
+        return balanced
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,13 +5,13 @@ from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax, softmax
+from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.svm import SVC, SVR
 
 from pdeeg.base.bounds import Count, Positive
+from pdeeg.models.classical.margins import fitted_slope
 from pdeeg.models.sampling import draw, person_folds
 
 Floats = NDArray[np.float64]
@@ -78,13 +78,7 @@ class Svm(ClassifierMixin, BaseEstimator):
                 scores[test], scored[test] = _scores(machine, gram[np.ix_(test, train)]), True
         if not scored.any():
             return 1.0
-        # Platt's soft targets, counted in people: a handful of them cannot justify certainty.
-        n_people = len(np.unique(people[scored])) / n_classes
-        targets = (n_people * np.eye(n_classes)[y[scored]] + 1) / (n_people + n_classes) * weights[scored, None]
-        found = minimize_scalar(
-            lambda slope: -np.sum(targets * log_softmax(slope * scores[scored], axis=1)), bounds=_SLOPES
-        )
-        return float(found.x)
+        return fitted_slope(scores[scored], y[scored], weights[scored], people[scored], _SLOPES)
 
 
 @dataclass(repr=False, eq=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -15,6 +16,7 @@ from sklearn.utils.validation import has_fit_parameter
 from pdeeg.base.bounds import Count
 from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Model, Monitor
+from pdeeg.models.classical.calibration import held_out_slope, saturates, softened
 from pdeeg.models.classical.forms import form_for, gives_probabilities
 from pdeeg.models.classical.skops_file import read_estimator, write_estimator
 from pdeeg.models.sampling import draw
@@ -35,7 +37,7 @@ class Tabular(Model):
     estimator
         A classifier with ``predict_proba``, or a regressor; see `form_for`. Its ``fit`` gets ``sample_weight``,
         ``groups`` (people) and ``labels`` (``X.y``) if it takes them. A classifier that takes no weights has its
-        probabilities divided by the classes' shares instead.
+        probabilities divided by the classes' shares instead. A booster is calibrated on held-out training people.
     reducer
         A transformer from `as_rows` to fewer or better columns. Its ``fit`` gets the same, and ``axes``:
         those of `row_axes`.
@@ -74,7 +76,10 @@ class Tabular(Model):
         self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, raw, y, extras)
         rows = self._reduced(raw)
         self.scaler_ = StandardScaler().fit(rows, sample_weight=weights)
-        self.estimator_ = self._fitted(estimator, self.scaler_.transform(rows), y, extras)
+        rows = self.scaler_.transform(rows)
+        self.estimator_ = self._fitted(estimator, rows, y, extras)
+        if gives_probabilities(estimator) and saturates(estimator):
+            self.slope_ = held_out_slope(partial(self._fitted, estimator), rows, y, people[chosen], rng)
         self.details_ = getattr(self.reducer_, "details_", {})
         return self
 
@@ -88,7 +93,8 @@ class Tabular(Model):
         if not gives_probabilities(self.estimator_):
             return np.reshape(self.estimator_.predict(rows), (-1, 1))
         probabilities = np.zeros((len(rows), len(self.classes_)))
-        probabilities[:, self.seen_] = self.estimator_.predict_proba(rows) / self.shares_
+        slope = getattr(self, "slope_", 1.0)  # Only boosters have one, and not those of the first release.
+        probabilities[:, self.seen_] = softened(self.estimator_.predict_proba(rows), slope) / self.shares_
         return probabilities / probabilities.sum(axis=1, keepdims=True)
 
     def save(self, folder: Path) -> None:
