@@ -115,6 +115,10 @@ class Target(ABC):
     def shuffle(self, units: pd.DataFrame, blocks: pd.Series, rng: np.random.Generator) -> NDArray[Any]:
         """Deal out the labels of ``units`` (a row per subject and label) anew, never between ``blocks``."""
 
+    def diagnoses(self, cohort: Cohort) -> pd.Series:
+        """Return each person's diagnosis, if a model could score by telling diagnoses apart; else nobody's."""
+        return pd.Series(dtype=object)
+
     # Learning
 
     @abstractmethod

@@ -49,7 +49,7 @@ class Score(NumericTarget):
 
     def cohort(self, data: Dataset) -> Cohort:
         cohort = data.load_numbers(_scores)
-        self._diagnoses(cohort)  # A slip in its name is best found before the training.
+        self.diagnoses(cohort)  # A slip in its name is best found before the training.
         return cohort
 
     def y(self, labels: pd.Series) -> Floats:
@@ -79,7 +79,7 @@ class Score(NumericTarget):
         return float(np.average((people[PREDICTED] - y) ** 2, weights=self.weights(people["subject"], y)))
 
     def breakdown(self, predictions: pd.DataFrame, cohort: Cohort, seed: int) -> tuple[dict[str, Any], list[Notice]]:
-        diagnoses = self._diagnoses(cohort)
+        diagnoses = self.diagnoses(cohort)
         within = {}
         for name, rows in predictions.groupby(predictions["subject"].map(diagnoses)):
             people = sorted(rows["subject"].unique())
@@ -149,7 +149,7 @@ class Score(NumericTarget):
         points = pd.DataFrame({"observed": self.y(people["label"]), PREDICTED: people[PREDICTED]})
         return "predicted.csv", points.sort_values("observed", kind="stable")
 
-    def _diagnoses(self, cohort: Cohort) -> pd.Series:
+    def diagnoses(self, cohort: Cohort) -> pd.Series:
         """Return each person's diagnosis in one spelling; nobody's if the cohort has no such column."""
         people = cohort.participants.drop(columns=cohort.label, errors="ignore")
         columns = (match(name, people) for name in ([self.within] if self.within else USUAL_LABELS))
