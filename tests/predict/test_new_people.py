@@ -93,4 +93,4 @@ def test_a_risk_is_shown_among_the_held_out_ones(tmp_path, template_home, pdeeg)
     done = pdeeg("predict", run.folder, run.source.path, "--out", tmp_path / "page.html")
     assert f"{run.expected:.2f}" in done.out
     assert "Harrell" in done.out
-    assert f"Risk<b>{run.expected:.2f}" in (tmp_path / "page.html").read_text()
+    assert f"Predicted risk<b>{run.expected:.2f}" in (tmp_path / "page.html").read_text()

@@ -91,8 +91,7 @@ def _answer(found: Prediction, result: RunResult) -> dict[str, str]:
 
 
 def _quantity(result: RunResult) -> str:
-    name = result.target.quantity(result.info.label)
-    return name[0].upper() + name[1:]
+    return f"Predicted {result.target.quantity(result.info.label)}"
 
 
 def _rank(found: Prediction, result: RunResult) -> str:

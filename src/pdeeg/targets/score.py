@@ -129,7 +129,7 @@ class Score(NumericTarget):
             section.table(pd.DataFrame(rows), "Within each diagnosis, from the same models")
 
     def quantity(self, label: str) -> str:
-        return f"predicted {label or 'score'}"
+        return label or "score"
 
     def answer_meaning(self) -> str:
         return "A predicted score lies nearer the training mean than true ones do. Expect the mean absolute error."
