@@ -53,7 +53,15 @@ def gopdc(x: ArrayLike, sfreq: float, freqs: ArrayLike, *, order: int | None = N
 
 
 def mvar_order(x: ArrayLike, *, max_order: int = 20) -> int:
-    """Return the order that `gopdc` chooses for `x`."""
+    """Return the order that `gopdc` chooses for `x`: the number of lags with the lowest BIC.
+
+    Parameters
+    ----------
+    x : array, shape (n_channels, n_times)
+        The signals, as for `gopdc`.
+    max_order : int
+        The most lags to try. A short signal allows fewer.
+    """
     return _best_order(_components(x)[0], max_order)
 
 

@@ -39,6 +39,7 @@ def wavelet_patterns(
     Parameters
     ----------
     x : array, shape (n_times,)
+        One channel's signal.
     sfreq : float
         Sampling rate in Hz.
     fmin, fmax : float
