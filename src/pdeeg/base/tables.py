@@ -13,6 +13,7 @@ from pdeeg.base.files import atomic
 
 # A spreadsheet would run such a cell as a formula. A leading apostrophe keeps it text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[-+]\d+)?")  # No formula, and a score must stay a number for other readers.
 # From 3.1 on, pandas reads floats exactly by itself and warns about this option.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
@@ -54,7 +55,8 @@ def _each_text(table: pd.DataFrame, change: Callable[[object], object]) -> pd.Da
 
 
 def _defuse(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    is_formula = isinstance(value, str) and _FORMULA.match(value) and not _NEGATIVE.fullmatch(value)
+    return f"'{value}" if is_formula else value
 
 
 def _restore(value: object) -> object:

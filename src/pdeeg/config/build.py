@@ -9,6 +9,7 @@ from typing import Any, TypeVar, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from pdeeg.base.as_config import FUNCTION, FUNCTIONS, PYTHON, TUPLE
 from pdeeg.base.classes import find_class
 from pdeeg.base.errors import InputError, listing
 from pdeeg.config.compose import Config, public
@@ -26,14 +27,15 @@ _LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True, 
 _PART_OF_THE_MODEL = ("tabular", "search")
 
 
-def experiment(config: Config) -> Experiment:
+def experiment(config: Config, estimator: Any = None) -> Experiment:
+    """Build an experiment. ``estimator`` stands in for a ``model`` that the config can only describe."""
     if "study" in config:
         raise InputError("A study is not one experiment. Run it with: pdeeg study NAME")
     settings = {name: value for name, value in config.items() if name not in _PART_OF_THE_MODEL}
     _check_names(config, [*_parameters(Experiment), *_PART_OF_THE_MODEL], "")
     covariates = construct(Covariates, _lists(config.get("covariates", {})), "covariates.")
     built = construct(
-        Experiment, settings | {"model": model(config), "covariates": covariates}, "", config=public(config)
+        Experiment, settings | {"model": model(config, estimator), "covariates": covariates}, "", config=public(config)
     )
     built.model.check_target(built.target)
     return built.changed(model=_search(config, built)) if config.get("search") else built
@@ -45,11 +47,11 @@ def inputs(config: Config) -> Inputs:
     return construct(Inputs, {name: config[name] for name in _parameters(Inputs) if name in config}, "")
 
 
-def model(config: Config) -> Model:
+def model(config: Config, estimator: Any = None) -> Model:
     """Build the model. A plain scikit-learn estimator is wrapped in `Tabular`."""
-    if not isinstance(config.get("model"), Mapping) or "_target_" not in config["model"]:
+    if not isinstance(config.get("model"), Mapping) or not {"_target_", PYTHON} & set(config["model"]):
         raise InputError("The config names no model. Choose one, as in model=logistic.")
-    built = build(config["model"], "model")
+    built = build(config["model"], "model") if estimator is None else estimator
     if isinstance(built, Model):
         return built
     if not (hasattr(built, "predict_proba") or hasattr(built, "predict")):
@@ -65,6 +67,19 @@ def build(value: Any, key: str) -> Any:
         return [build(item, f"{key}.{number}") for number, item in enumerate(value)]
     if not isinstance(value, Mapping):
         return value
+    if PYTHON in value:
+        raise InputError(
+            f"{key} is {value[PYTHON]}, which a config cannot build. Give it from Python, as the run's script did, or "
+            "make it a class in the study's plugins/."
+        )
+    if isinstance(value.get(TUPLE), list):
+        return tuple(build(value[TUPLE], key))
+    if FUNCTION in value:
+        if value[FUNCTION] not in FUNCTIONS:
+            raise InputError(f"{key} names the function {value[FUNCTION]}. Choose from: {listing(FUNCTIONS)}.")
+        from sklearn import feature_selection
+
+        return getattr(feature_selection, value[FUNCTION])
     if "_target_" not in value:
         return {name: build(item, f"{key}.{name}") for name, item in value.items()}
     settings = {name: item for name, item in value.items() if name != "_target_"}

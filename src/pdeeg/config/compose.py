@@ -25,7 +25,9 @@ _FOLDER = ("hydra.run.dir", "hydra.sweep.dir")  # Hydra's names for `out`
 _UNREADABLE = (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, UnicodeError, RecursionError)
 
 
-def compose(words: Sequence[str] = (), base: Path | None = None, *, started: str | None = None) -> Config:
+def compose(
+    words: Sequence[str] = (), base: Path | None = None, *, started: str | None = None, parts: Config | None = None
+) -> Config:
     """Return the resolved config. Under ``choices`` is the option taken in each group.
 
     Parameters
@@ -35,10 +37,12 @@ def compose(words: Sequence[str] = (), base: Path | None = None, *, started: str
         it lies in the study's ``conf`` or ``pipeline/configs``.
     started
         The folder in which that run was started, from which its relative paths count.
+    parts
+        Whole sections, such as ``model``, in place of those that the groups give. ``words`` change their keys.
     """
     overrides = [part for word in words for part in _spread(_single(word))]
     try:
-        tree = _unresolved(overrides, base)
+        tree = _unresolved(overrides, base, parts)
         config = cast(Config, OmegaConf.to_container(tree, resolve=True, throw_on_missing=True))
     except MissingMandatoryValue as error:
         raise InputError(f"{error.full_key} has no default. Add {error.full_key}=... to the command.") from None
@@ -58,7 +62,7 @@ def outline(words: Sequence[str]) -> Config:
         return {}
 
 
-def _unresolved(overrides: Sequence[Override], base: Path | None = None) -> DictConfig:
+def _unresolved(overrides: Sequence[Override], base: Path | None = None, parts: Config | None = None) -> DictConfig:
     """Return the tree of settings, with its interpolations and missing values as they stand."""
     extra = search_path(overrides)
     available = groups(extra)
@@ -67,6 +71,9 @@ def _unresolved(overrides: Sequence[Override], base: Path | None = None) -> Dict
     keys = [item for item in overrides if item.key_or_group not in (*available, NAME, SEARCH_PATH)]
     if base is None:
         config = from_groups(chosen, names[-1] if names else "config", extra)
+        for group, part in (parts or {}).items():
+            config[group] = part
+            config.choices[group] = part.get("_target_", "python").rpartition(".")[2]
         if isinstance(config.get("search"), DictConfig) and config.search and "space" not in config.search:
             config.search.space = _space(config, keys, extra)
     elif taken := [group for group in chosen if group != "compute"] + ["--config-name"] * bool(names):

@@ -3,15 +3,16 @@
 import shlex
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pdeeg import __version__
 from pdeeg.base.address import masked
+from pdeeg.base.as_config import python_only
 from pdeeg.base.console import say, warn
-from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import digest, read_stamped
 from pdeeg.covariates.gain import covariate_metrics
 from pdeeg.evaluate.crossval import cross_validate
@@ -21,12 +22,14 @@ from pdeeg.models.base import model_code
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.final import fit_on_everyone
 from pdeeg.runs.folder import RunFolder, claim
-from pdeeg.runs.log import log_run, send
 from pdeeg.runs.provenance import provenance
 from pdeeg.runs.publish import publish, write_results
+from pdeeg.runs.settings import config_of
 from pdeeg.search import model as search
-from pdeeg.tracking.run import TrackedRun, tracked
 from pdeeg.transforms.features import COVARIATE, Features
+
+if TYPE_CHECKING:
+    from pdeeg.tracking.run import TrackedRun
 
 LEAKY = Notice(
     "leaky_split",
@@ -51,13 +54,20 @@ def train(experiment: Experiment, parent: str | None = None, claimed: Callable[[
 
     ``parent`` is an MLflow run to nest it under. ``claimed`` is told the run's folder before any work.
     """
+    from pdeeg.runs.log import log_run, send  # These import MLflow, which `evaluate` and reading a run do without.
+    from pdeeg.tracking.run import tracked
+
+    if not experiment.config:
+        experiment = experiment.changed(config=config_of(experiment))
+    if parts := python_only(experiment.config):
+        say(f"config.yaml cannot hold {listing(parts)}, so only your script can repeat this run.")
     info = describe(experiment)
     with claim(experiment.out, info.model, _key(experiment), experiment.overwrite) as folder:
         if claimed:
             claimed(folder.path)
         if not (work := folder.computed()):
             with tracked(info, experiment.config, parent) as tracker:
-                result = _evaluate(experiment, replace(info, mlflow_run_id=tracker.id), folder, tracker)
+                result = evaluate(experiment, replace(info, mlflow_run_id=tracker.id), folder, tracker)
                 send(tracker, result, folder.path)
             return Run(result, folder.path)
         say(f"{folder.path} was stopped with its results written. They are put in place and logged.")
@@ -124,11 +134,14 @@ def origin() -> dict[str, Any]:
 
 
 def _key(experiment: Experiment) -> str:
-    settings = essential(experiment.config) or [repr(experiment.model), repr(experiment.cv), experiment.seed]
+    settings = essential(experiment.config or config_of(experiment))
     return digest(__version__, settings, model_code(experiment.model))
 
 
-def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker: TrackedRun) -> RunResult:
+def evaluate(
+    experiment: Experiment, info: RunInfo, folder: RunFolder | None = None, tracker: "TrackedRun | None" = None
+) -> RunResult:
+    """Cross-validate and score. Without a ``folder``, only the cache is written, and no final model is fitted."""
     seconds: dict[str, float] = {}
     cohort = experiment.cohort
     census = experiment.target.census(cohort.labels)
@@ -141,16 +154,16 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
         warn(notice)
     simulated = any(notice.code == "simulated_data" for notice in notices)
     info = replace(info, label=cohort.label, simulated=simulated, fingerprint=extraction.fingerprint)
-    tracker.describe(info)
+    if tracker:
+        tracker.describe(info)
 
-    sites = [source.site for source in cohort.sources]
-    entries, covariates = [entry.folder.name for entry in extraction.entries], X.table.filter(like=COVARIATE)
-    work = folder.work(digest(info.fingerprint, entries, sites, *covariates.to_dict("list").values()))
-    with _timed(seconds, "cross_validation"), tracker.live() as observer:
+    work = folder.work(_identity(experiment, X)) if folder else None
+    store = work / "folds" if work else None
+    with _timed(seconds, "cross_validation"), tracker.live() if tracker else nullcontext() as observer:
         found = cross_validate(
-            experiment.learner, X, experiment.cv, experiment.seed, experiment.compute, work / "folds", observer
+            experiment.learner, X, experiment.cv, experiment.seed, experiment.compute, store, observer
         )
-    if experiment.final_fit:
+    if work and experiment.final_fit:
         with _timed(seconds, "final_fit"):
             fit_on_everyone(experiment, X, work)
     breakdown, cautions = X.target.breakdown(found.predictions, cohort, experiment.seed)
@@ -162,12 +175,12 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
         config=experiment.config,
         metrics={
             "format": FORMAT,
-            "n_subjects": X.table["subject"].nunique(),
+            "n_subjects": found.predictions["subject"].nunique(),
             **X.target.describe(),
             **found.scores(experiment.seed),
             **breakdown,
             **covariate_metrics(experiment.covariates, X, found, experiment.seed),
-            **_final_search(work),
+            **(_final_search(work) if work else {}),
             "warnings": [asdict(notice) for notice in (*notices, *found.notices, *cautions)],
         },
         predictions=found.predictions,
@@ -176,9 +189,17 @@ def _evaluate(experiment: Experiment, info: RunInfo, folder: RunFolder, tracker:
         history=found.history,
         quality=extraction.quality,
     )
-    write_results(result, work)
-    publish(work, folder.path)
+    if folder and work:
+        write_results(result, work)
+        publish(work, folder.path)
     return result
+
+
+def _identity(experiment: Experiment, X: Features) -> str:
+    """Name all that the folds are computed from."""
+    extraction, sites = experiment.extraction, [source.site for source in experiment.cohort.sources]
+    entries, covariates = [entry.folder.name for entry in extraction.entries], X.table.filter(like=COVARIATE)
+    return digest(extraction.fingerprint, entries, sites, *covariates.to_dict("list").values())
 
 
 def _final_search(work: Path) -> dict[str, Any]:
