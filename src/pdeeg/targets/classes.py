@@ -114,7 +114,8 @@ class Classes(Target):
         return f"{self.classes[1]} against {self.classes[0]}" if len(self.classes) == 2 else " / ".join(self.classes)
 
     def census(self, rows: pd.DataFrame) -> str:
-        return head_count(rows)
+        counts = rows.groupby("label")["subject"].nunique()
+        return listing(f"{name}: {counts.get(name, 0)}" for name in self.classes or counts.index)
 
     def meaning(self) -> str:
         if len(self.classes) == 2:
