@@ -29,11 +29,11 @@ _EXCEL_ROWS = 1_048_576
 _END = "\0"  # No decoded text holds it.
 
 
-def delimited(text: str, separator: str, path: Path) -> list[Row]:
+def delimited(text: str, separator: str, path: Path, most_columns: int | None = None) -> list[Row]:
     """Return the rows of a text that have anything in them."""
     _within(text.count(separator), MOST_CELLS, "cells", path)
     _within(text.count("\n"), _EXCEL_ROWS, "lines", path)
-    return _filled(_records(text, separator, path), path)
+    return _filled(_records(text, separator, path), path, most_columns)
 
 
 def _records(text: str, separator: str, path: Path) -> Iterator[Row]:
@@ -126,15 +126,15 @@ def _shown(cell: Any) -> str:
     return str(value)
 
 
-def _filled(rows: Iterable[Row], path: Path) -> list[Row]:
-    kept, size = [], 0
+def _filled(rows: Iterable[Row], path: Path, most_columns: int | None = None) -> list[Row]:
+    kept, size, widest = [], 0, most_columns or MOST_COLUMNS
     for number, cells in rows:
         # A workbook stores a repeated text once, so its size does not bound that of its cells.
         _within(size := size + sum(map(len, cells)), MOST_UNPACKED, "characters", path)
         if any(tidied := [tidy(cell) if cell else "" for cell in cells]):
-            if any(tidied[MOST_COLUMNS:]):
-                _within(len(tidied), MOST_COLUMNS, "columns", path)
-            kept.append((number, tidied[:MOST_COLUMNS]))
+            if any(tidied[widest:]):
+                _within(len(tidied), widest, "columns", path)
+            kept.append((number, tidied[:widest]))
             _within(len(kept), MOST_ROWS, "rows", path)
     return kept
 

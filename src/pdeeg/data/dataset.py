@@ -3,17 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Self
 
 from pdeeg.base.bounds import Positive
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data import labels
 from pdeeg.data.broken import readable
 from pdeeg.data.cohort import Cohort, Source, Span
+from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
 from pdeeg.data.labels import Values
 from pdeeg.data.readers import annotated_spans
 from pdeeg.data.sleep.codes import Scoring
-from pdeeg.data.text import match
+from pdeeg.data.text import match, person
 
 Step = tuple[list[Source], list[Notice]]
 
@@ -37,6 +38,8 @@ class Dataset(ABC):
         ``classes`` then names the negative and the positive class.
     where
         Keep only those who have, in each of these columns, the value or one of the values.
+    subject_column, site_column
+        Participant columns that say whose a recording is and where it was made, in place of the usual ones.
     stages
         Use only these sleep stages.
     stage_codes, stage_column, epoch
@@ -59,6 +62,8 @@ class Dataset(ABC):
     epoch: Positive = 30
     skip_broken: bool = False
     allow_duplicates: bool = False
+    subject_column: str | None = None
+    site_column: str | None = None
 
     @property
     @abstractmethod
@@ -78,9 +83,28 @@ class Dataset(ABC):
         """Return the conditions of a recording."""
         return annotated_spans(source.path)
 
+    def needing(self, columns: Sequence[str]) -> Self:
+        """Return this cohort for a run that reads these participant columns, which can then be no features."""
+        return self
+
+    def duplicates(self, sources: Sequence[Source]) -> list[Notice]:
+        """Look for one recording under two people. Unless ``allow_duplicates``, that is an `InputError`."""
+        notices = duplicate_notices(sources)
+        if not self.allow_duplicates:
+            refuse_duplicates(notices)
+        return list(notices)
+
+    def load_unlabelled(self) -> Cohort:
+        """Return the recordings, whether or not they have a label."""
+        sources, notices = self._discovered()
+        sources, selected = labels.select(sources, self.where) if self.where else (sources, [])
+        sources, broken = self._readable(sources)
+        sources, staged = self._staged(sources, self.stages) if self.stages else (sources, [])
+        return Cohort(self.name, tuple(sources), "", (), (*notices, *selected, *broken, *staged))
+
     def load(self) -> Cohort:
         """Return the recordings, labelled with their classes."""
-        sources, discovered = self.discover()
+        sources, discovered = self._discovered()
         notices = list(discovered)
 
         def noted(step: Step) -> list[Source]:
@@ -92,7 +116,7 @@ class Dataset(ABC):
         if self.where:
             sources = noted(labels.select(sources, self.where))
         if by_events:
-            sources = [replace(s, spans=self.events(s)) for s in noted(readable(sources, self.skip_broken))]
+            sources = [replace(s, spans=self.events(s)) for s in noted(self._readable(sources))]
         else:
             sources = [replace(source, label=_value(source, label)) for source in sources]
         sources = noted(self._labelled(sources, label))
@@ -105,7 +129,7 @@ class Dataset(ABC):
         classes = labels.choose(sources, wanted, list(self.merge or ()), label, self.name)
         sources = labels.restrict(sources, classes)
         if not by_events:
-            sources = noted(readable(sources, self.skip_broken))
+            sources = noted(self._readable(sources))
         if self.stages:
             sources = noted(self._staged(sources, self.stages))
         if empty := [name for name in classes if not any(name in source.labels for source in sources)]:
@@ -125,16 +149,40 @@ class Dataset(ABC):
                 f"data.{unused[0]} makes classes, and this target has none. Set data.{unused[0]}=null. To keep only "
                 "some people, write 'data.where={group:PD}'."
             )
-        sources, notices = self.discover()
+        sources, notices = self._discovered()
         label = self._label_column(sources)
         sources, selected = labels.select(sources, self.where) if self.where else (sources, [])
         sources, unlabelled = self._labelled([replace(s, label=_value(s, label)) for s in sources], label)
         found = list(zip(sources, read(sources, label), strict=True))
         unread = labels.left_out((source.subject for source, text in found if not text), f"lack a number for {label}")
-        sources, broken = readable([replace(source, label=text) for source, text in found if text], self.skip_broken)
+        sources, broken = self._readable([replace(source, label=text) for source, text in found if text])
         sources, staged = self._staged(sources, self.stages) if self.stages else (sources, [])
         every = (*notices, *selected, *unlabelled, *unread, *broken, *staged)
         return Cohort(self.name, tuple(sources), label, (), every)
+
+    def _discovered(self) -> Step:
+        sources, notices = self.discover()
+        if self.subject_column:
+            people = self._column(sources, "subject_column")
+            if lacking := [source.subject for source, name in zip(sources, people, strict=True) if not name]:
+                raise InputError(f"{self.subject_column} is empty for {listing(lacking, 10)}. Fill it in.")
+            sources = [replace(source, subject=name) for source, name in zip(sources, people, strict=True)]
+        if self.site_column:
+            sites = self._column(sources, "site_column")
+            sources = [replace(source, site=site) for source, site in zip(sources, sites, strict=True)]
+        return sources, notices
+
+    def _column(self, sources: list[Source], setting: str) -> list[str]:
+        """Return each recording's value in the column that a setting names, with one spelling for each value."""
+        rows = [{"subject": s.subject, "participant_id": s.subject, "site": s.site, **s.attributes} for s in sources]
+        columns = list(dict.fromkeys(name for row in rows for name in row))
+        if (column := match(wanted := getattr(self, setting), columns)) is None:
+            raise InputError(f"data.{setting} is {wanted!r}, which is no column. Choose from: {listing(columns)}.")
+        spellings: dict[str, str] = {}
+        return [spellings.setdefault(person(text := row.get(column, "")), text) for row in rows]
+
+    def _readable(self, sources: list[Source]) -> Step:
+        return readable(sources, self.skip_broken)
 
     def _label_column(self, sources: list[Source]) -> str:
         if self.threshold is not None and self.merge:

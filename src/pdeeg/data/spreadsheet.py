@@ -29,7 +29,7 @@ def read_table(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
     return read_numbered(path, expect).reset_index(drop=True)
 
 
-def read_numbered(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
+def read_numbered(path: Path, expect: Sequence[str] = (), most_columns: int | None = None) -> pd.DataFrame:
     """Do what `read_table` does, with the row numbers that the user sees as the index."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -37,7 +37,7 @@ def read_numbered(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
     if workbook := data.startswith(b"PK\x03\x04"):
         rows = _sheet(sheets(data, path), expect, path)
     else:
-        rows = _text_rows(decode(data, path), expect, path)
+        rows = _text_rows(decode(data, path), expect, path, most_columns)
     if not rows:
         raise InputError(f"{path} cannot be read as a table: it is empty. Add a header and rows.")
     (_, header), *body = rows[_header(rows, expect) :]
@@ -73,9 +73,9 @@ def may_be_thousands(text: str) -> bool:
     return re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text) is not None
 
 
-def _text_rows(text: str, expect: Sequence[str], path: Path) -> list[Row]:
+def _text_rows(text: str, expect: Sequence[str], path: Path, most_columns: int | None) -> list[Row]:
     if stated := re.match(r'"?sep=([^\n"])"?[\t;, ]*(?=\n)', text, re.IGNORECASE):
-        return delimited(text[stated.end() :], stated[1], path)
+        return delimited(text[stated.end() :], stated[1], path, most_columns)
     lines = [line[:100_000] for line in text.lstrip().split("\n", _HEAD)[:_HEAD]]
 
     def fit(separator: str) -> tuple[bool, bool, int]:
@@ -84,7 +84,7 @@ def _text_rows(text: str, expect: Sequence[str], path: Path) -> list[Row]:
         usual = separator == "\t" and path.suffix.lower() == ".tsv" and bool(widths)
         return _named(rows, expect) is not None, usual, max(map(widths.count, widths), default=0)
 
-    return delimited(text, max(_SEPARATORS, key=fit), path)
+    return delimited(text, max(_SEPARATORS, key=fit), path, most_columns)
 
 
 def _sheet(book: dict[str, list[Row]], expect: Sequence[str], path: Path) -> list[Row]:

@@ -34,12 +34,15 @@ class TableDataset(Dataset):
 
     def discover(self) -> tuple[list[Source], list[Notice]]:
         path = existing(self.table, "data.table")
-        table = read_numbered(path, _NEEDED)
-        for needed in _NEEDED:
+        required = (self.subject_column or "subject", "file")
+        table = read_numbered(path, required)
+        for needed in required:
             if match(needed, table) is None:
                 raise InputError(
                     f"{path} has no column {needed!r}; it has: {listing(table)}. Add or rename the column."
                 )
+        if self.subject_column:
+            table[match("subject", table) or "subject"] = table[match(self.subject_column, table)]
         table = table.rename(columns={match(name, table): name for name in (*_NEEDED, "session", "site", "hypnogram")})
         found: dict[int, Source] = {}
         unrecorded, skipped = [], []
@@ -59,7 +62,7 @@ class TableDataset(Dataset):
         if not found:
             cause = skipped[0] if skipped else "Add one for each recording."
             raise InputError(f"{path} has no rows with a recording. {cause}")
-        sources, respelled = _one_spelling(_once(found, path))
+        sources, respelled = one_spelling(_once(found, path))
         if unrecorded:
             skipped.append(f"These rows of {path.name} name no file and are left out: {listing(unrecorded)}.")
         if unlisted := _unlisted(sources):
@@ -92,7 +95,7 @@ def _once(rows: dict[int, Source], path: Path) -> list[Source]:
     return [rows[number] for number in first.values()]
 
 
-def _one_spelling(sources: list[Source]) -> tuple[list[Source], list[Notice]]:
+def one_spelling(sources: list[Source]) -> tuple[list[Source], list[Notice]]:
     """Make ``P01`` and ``p 01`` one person, who would otherwise be on both sides of a split. Sessions and sites too."""
     people: dict[str, str] = {}
     words: dict[tuple[str, str], str] = {}

@@ -15,6 +15,7 @@ from pdeeg.models.base import Classifier, Model
 from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.targets import Classes, Target, restore_target
 from pdeeg.transforms.base import Transform
+from pdeeg.transforms.columns import Columns
 
 FORMAT = 1
 Settings = TypeVar("Settings")
@@ -22,9 +23,12 @@ Settings = TypeVar("Settings")
 
 @dataclass(frozen=True)
 class Pipeline:
-    """From a recording to a prediction: how it is cleaned and transformed, and the model."""
+    """From a recording to a prediction: how it is cleaned and transformed, and the model.
 
-    cleaning: Cleaning
+    A model of a table of features has no ``cleaning``, and its ``transform`` is the table's `Columns`.
+    """
+
+    cleaning: Cleaning | None
     transform: Transform
     model: Model
     classes: tuple[str, ...]
@@ -39,7 +43,7 @@ class Pipeline:
             "format": FORMAT,
             "pdeeg": __version__,
             **self.target.describe(),
-            "cleaning": asdict(self.cleaning),
+            "cleaning": self.cleaning and asdict(self.cleaning),
             "transform": describe_transform(self.transform),
             "model": class_name(self.model),
         }
@@ -55,7 +59,8 @@ class Pipeline:
         about = read_stamped(path, FORMAT)
         try:
             kind = trusted_class(about["model"], Classifier)  # type: ignore[type-abstract]
-            cleaning, transform = _restored(Cleaning, about["cleaning"]), restore_transform(about["transform"], folder)
+            transform = restore_transform(about["transform"], folder)
+            cleaning = None if isinstance(transform, Columns) else _restored(Cleaning, about["cleaning"])
             classes = tuple(about["classes"])
         except (KeyError, TypeError, AttributeError, ValidationError) as error:
             raise InputError(f"{path} is damaged: a setting is missing or invalid. Train the model again.") from error

@@ -36,7 +36,7 @@ def cost_text(plan: Sequence[Inputs]) -> str:
     steps: dict[str, float] = {}
     features: dict[str, tuple[float, float]] = {}
     training = 0.0
-    for inputs in plan:
+    for inputs in (inputs for inputs in plan if not inputs.is_table):
         cleaning, transform = inputs.cleaning, inputs.transform
         kind = digest(class_name(transform), asdict(transform), len(cleaning.channels), cleaning.sfreq, cleaning.window)
         if kind not in samples:

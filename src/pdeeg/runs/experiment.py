@@ -1,32 +1,41 @@
 """An experiment as typed objects: what a config comes to."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
 from pdeeg.base.bounds import Whole
+from pdeeg.base.errors import InputError
 from pdeeg.base.parallel import Compute
 from pdeeg.covariates.columns import Covariates, attach
+from pdeeg.covariates.confounds import trait_notices
 from pdeeg.covariates.model import Adjusted
 from pdeeg.data.cohort import Cohort
-from pdeeg.data.confounds import confound_notices, size_notices
+from pdeeg.data.confounds import size_notices
 from pdeeg.data.dataset import Dataset
-from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
+from pdeeg.data.features.dataset import FeatureDataset
 from pdeeg.data.preprocess import Cleaning, Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.evaluate.splits import Splitter, SubjectKFold
 from pdeeg.models.base import Model
+from pdeeg.models.stored import Pipeline
+from pdeeg.models.training_summary import TrainingSummary
+from pdeeg.search.model import untuned
 from pdeeg.targets import Classes, Target
-from pdeeg.transforms.base import Transform
+from pdeeg.transforms.base import Axis, Transform
 from pdeeg.transforms.extract import Extraction, extract
 from pdeeg.transforms.features import Features
+from pdeeg.transforms.rows import columns_of, extract_rows
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
-    """A cohort and how it becomes features. Each step is taken when its result is first asked for."""
+    """A cohort and how it becomes features. Each step is taken when its result is first asked for.
+
+    A table of features has been through the cleaning and the transform already, so neither applies to it.
+    """
 
     data: Dataset
     transform: Transform
@@ -34,25 +43,43 @@ class Inputs:
     compute: Compute = field(default_factory=Compute)
     target: Target = field(default_factory=Classes)
 
+    @property
+    def is_table(self) -> bool:
+        """Whether the cohort is a table of features, and so has no recordings and no `cleaning`."""
+        return isinstance(self.data, FeatureDataset)
+
     @cached_property
     def cohort(self) -> Cohort:
-        cohort = self.target.cohort(self.data)
-        duplicates = duplicate_notices(cohort.sources)
-        if not self.data.allow_duplicates:
-            refuse_duplicates(duplicates)
-        return replace(cohort, notices=(*cohort.notices, *duplicates))
+        cohort = self._load()
+        return replace(cohort, notices=(*cohort.notices, *self.data.duplicates(cohort.sources)))
 
     @cached_property
     def cleaning(self) -> Cleaning:
+        if self.is_table:
+            raise InputError(f"{self.data.name} is a table of features, and this needs recordings. Choose other data.")
         return self.preprocess.resolve([EegFile(source.path, source.not_eeg) for source in self.cohort.sources])
 
     @cached_property
     def extraction(self) -> Extraction:
+        if self.is_table:
+            return extract_rows(self.cohort, self.target)
         return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target)
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The dimensions of an item, known before any is computed."""
+        return columns_of(self.cohort).axes() if self.is_table else self.transform.axes(self.cleaning)
+
+    @property
+    def preparation(self) -> dict[str, Any]:
+        """The cleaning, as a run records it. For a table, that is what its sidecar says."""
+        if self.is_table:
+            return (columns_of(self.cohort).made or {}).get("cleaning", {})
+        return asdict(self.cleaning)
 
     def check(self) -> None:
         """Raise `InputError` for whatever can be seen to be wrong before features are computed."""
-        self.transform.axes(self.cleaning)
+        _ = self.axes
 
     def changed(self, **fields: Any) -> Self:
         """Return a copy with other fields, which takes over the steps that they do not affect."""
@@ -65,6 +92,9 @@ class Inputs:
             if step in vars(self):
                 vars(copy)[step] = vars(self)[step]
         return copy
+
+    def _load(self) -> Cohort:
+        return self.target.cohort(self.data.needing(self.target.outcome_columns))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +126,7 @@ class Experiment(Inputs):
     def cohort(self) -> Cohort:
         """The cohort, with the notices of the checks that need no EEG."""
         cohort = super().cohort
-        confounds = [] if self.shuffle_labels else confound_notices(cohort)
+        confounds = [] if self.shuffle_labels else trait_notices(cohort, self.target, self.covariates.remove)
         gaps = self.covariates.read(cohort, self.target.outcome_columns)[1]
         return replace(cohort, notices=(*cohort.notices, *size_notices(cohort), *confounds, *gaps))
 
@@ -117,14 +147,44 @@ class Experiment(Inputs):
         copy = super().changed(**fields)
         if (copy.shuffle_labels, copy.covariates) != (self.shuffle_labels, self.covariates):
             vars(copy).pop("cohort", None)  # Its notices are about the other labels.
+        if copy.is_table and copy.covariates != self.covariates:
+            vars(copy).pop("extraction", None)  # A column that is a covariate is no feature.
         return copy
 
+    def pipeline(self, model: Model, X: Features) -> Pipeline:
+        """Join a model that was fitted on ``X`` with what it takes to apply it to new data."""
+        if self.is_table:
+            return Pipeline(None, columns_of(self.cohort), model, X.classes, None, X.target)
+        used = set(X.table["recording"])
+        named = zip(self.cohort.sources, self.extraction.quality["recording"], strict=True)
+        sources = [source for source, name in named if name in used]
+        seen = TrainingSummary.of(sources, self.cleaning, self.data.scoring, self.compute)
+        return Pipeline(self.cleaning, self.transform, model, X.classes, seen, X.target)
+
     def check(self) -> None:
+        if self.is_table:
+            self._check_for_table()
         rows = [(source.subject, label, source.site) for source in self.cohort.sources for label in source.labels]
         table = pd.DataFrame(rows, columns=["subject", "label", "site"])
         self.cv.check(table.assign(label=self.target.groups(table["label"])))
         self.model.check_target(self.target)
-        self.model.check(self.transform.axes(self.cleaning))
+        self.model.check(self.axes)
 
     def choice(self, group: str) -> str:
+        if group == "transform" and self.is_table:
+            return "table"
         return self.choices.get(group) or type(getattr(self, group)).__name__
+
+    def _load(self) -> Cohort:
+        return self.target.cohort(self.data.needing([*self.target.outcome_columns, *self.covariates.names]))
+
+    def _check_for_table(self) -> None:
+        if "epochs" in untuned(self.model).get_params():
+            raise InputError(
+                f"model={self.choice('model')} is a network, which needs recordings, and {self.data.name} is a table "
+                "of features. Add model=auto, or a classical model such as model=logistic."
+            )
+        if (name := self.choices.get("transform")) not in (None, "bandpower", "markers"):  # Those two are defaults.
+            raise InputError(
+                f"transform={name} needs recordings, and {self.data.name} is a table of features. Leave it out."
+            )

@@ -6,8 +6,6 @@ from pdeeg.base.console import progress
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.base import Monitor
-from pdeeg.models.stored import Pipeline
-from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.runs.experiment import Experiment
 from pdeeg.transforms.features import Features
 
@@ -19,12 +17,4 @@ def fit_on_everyone(experiment: Experiment, X: Features, work: Path) -> None:
     with progress("Final fit", 1) as bar:
         monitor = Monitor(bar.update, checkpoint=work / "final.checkpoint")
         model = fit(experiment.learner, X, derive_seed(experiment.seed, "final"), monitor)
-    seen = _seen(experiment, X)
-    Pipeline(experiment.cleaning, experiment.transform, model, X.classes, seen, X.target).save(work / "model")
-
-
-def _seen(experiment: Experiment, X: Features) -> TrainingSummary:
-    used = set(X.table["recording"])
-    named = zip(experiment.cohort.sources, experiment.extraction.quality["recording"], strict=True)
-    sources = [source for source, name in named if name in used]
-    return TrainingSummary.of(sources, experiment.cleaning, experiment.data.scoring, experiment.compute)
+    experiment.pipeline(model, X).save(work / "model")

@@ -137,29 +137,30 @@ class Features:
         """Number each item's stratum, whose people are to be spread evenly over folds."""
         return pd.factorize(self.target.strata(self.table), sort=True)[0]
 
-    def load(self, rows: ArrayLike | slice | None = None) -> NDArray[np.float32]:
+    def load(self, rows: ArrayLike | slice | None = None) -> NDArray[Any]:
         """Read the values of some items, or of all."""
         values = self._gather("values", rows)
         return np.empty((0, *self.shape[1:]), np.float32) if values is None else values
 
-    def row_freqs(self, rows: ArrayLike | slice | None = None) -> NDArray[np.float32] | None:
+    def row_freqs(self, rows: ArrayLike | slice | None = None) -> NDArray[Any] | None:
         """Read the frequency of each image row, if the transform gives one per item."""
         return self._gather("row_freqs", rows)
 
-    def batches(self, size: int | None = None) -> Iterator[NDArray[np.float32]]:
+    def batches(self, size: int | None = None) -> Iterator[NDArray[Any]]:
         """Yield all values in order, ``size`` items at a time. Default: about 32 MB at a time."""
         size = size or max(1, _BATCH_VALUES // int(np.prod(self.shape[1:])))
         for start in range(0, len(self), size):
             yield self.load(slice(start, start + size))
 
-    def _gather(self, name: str, rows: ArrayLike | slice | None) -> NDArray[np.float32] | None:
+    def _gather(self, name: str, rows: ArrayLike | slice | None) -> NDArray[Any] | None:
         places = self.places if rows is None else self.places[_index(rows)]
-        out = None
+        # Rows of named features are small, and may differ only in their last digits.
+        out, dtype = None, np.float64 if [axis.name for axis in self.axes] == ["feature"] else np.float32
         for number in np.unique(places[:, 0]):
             if (array := self.stores[number].array(name)) is None:
                 return None
             if out is None:
-                out = np.empty((len(places), *array.shape[1:]), np.float32)
+                out = np.empty((len(places), *array.shape[1:]), dtype)
             wanted = places[:, 0] == number
             out[wanted] = array[places[wanted, 1]]
         return out

@@ -1,0 +1,1 @@
+"""Tables of features, which hospitals exchange in place of recordings."""
