@@ -86,8 +86,9 @@ def run_fold(
     fitted = fit(model, X[fold.train], derive_seed(seed, "fold", fold.number), monitor)
     probabilities = X.target.predict(fitted, X[fold.test].unlabelled())
     if probabilities.shape != shape or not np.isfinite(probabilities).all():
+        method = "predict_proba" if X.classes else "outputs"
         raise InputError(
-            f"{type(model).__name__}.predict_proba must give finite values of shape {shape} "
+            f"{type(model).__name__}.{method} must give finite values of shape {shape} "
             f"in fold {fold.number}; it gave {probabilities.shape}, {np.isnan(probabilities).sum()} of them NaN."
         )
     outcome = Outcome(
@@ -100,10 +101,30 @@ def run_fold(
     if folder and checkpoint:
         with atomic(folder, folder=True) as draft:
             outcome.write(draft)
-            if fold.number < FOLDS_WITH_MODELS:
+            if _keeps_model(X, fold):
                 fitted.save(draft)
         checkpoint.unlink(missing_ok=True)
     return outcome
+
+
+def has_model(folder: Path) -> bool:
+    """Whether a fold's folder holds more than its `Outcome`."""
+    files = (path.name for path in folder.glob("[!.]*"))
+    return any(name not in ("fold.json", "probabilities.npy") for name in files)
+
+
+def _keeps_model(X: Features, fold: Fold) -> bool:
+    """Keep the first folds' models, and those that test one of ten people who span the strata.
+
+    When one person is left out at a time, the first folds may all be of one class.
+    """
+    if fold.number < FOLDS_WITH_MODELS:
+        return True
+    tested = X.table["subject"].iloc[fold.test].unique()
+    if len(tested) > 1 or fold.repeat:
+        return False
+    people = X.table["subject"].iloc[np.argsort(X.strata, kind="stable")].unique()
+    return tested[0] in people[np.linspace(0, len(people) - 1, FOLDS_WITH_MODELS).round().astype(int)]
 
 
 def _as_stored(record: object) -> Any:

@@ -9,7 +9,8 @@ from captum.attr import IntegratedGradients
 
 from pdeeg.explain import ablation
 from pdeeg.explain.connection_figures import arrows_figure
-from pdeeg.explain.heldout import HeldOut
+from pdeeg.explain.heldout import HeldOut, as_classes, sides_note
+from pdeeg.explain.margins import margins
 from pdeeg.models.networks.network import NetworkClassifier
 from pdeeg.report.page import Page, Plot
 from pdeeg.transforms.features import Features
@@ -33,7 +34,7 @@ def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
     top = found.nlargest(STRONGEST, "Contribution").reset_index()
     edges = top.assign(weight=top["Contribution"], solid=True).query("weight > 0")
     figure = arrows_figure(edges, channel_names(X), found.index.unique("band").tolist(), "What the network uses", marks)
-    section = page.section("The connections that the network uses").text(METHOD)
+    section = page.section("The connections that the network uses").text(METHOD + sides_note(folds))
     section.plots([Plot(figure, "From source to target. A wider arrow contributes more.")])
     section.table(top.rename(columns=str.capitalize), f"The {len(top)} largest contributions", digits=4)
 
@@ -44,6 +45,7 @@ def channel_names(X: Features) -> list[str]:
 
 def contributions(folds: Sequence[HeldOut]) -> pd.DataFrame:
     """Return, by band, target and source, the mean contribution and the class in which the flow is strongest."""
+    folds = as_classes(folds)
     samples = [_sample(fold.X) for fold in folds]
     moved = pd.concat(by_band(X, _attribute(fold, X)) for fold, X in zip(folds, samples, strict=True))
     flows = pd.concat(by_band(X, X.load()) for X in samples)
@@ -59,16 +61,12 @@ def _attribute(fold: HeldOut, X: Features) -> np.ndarray:
     assert isinstance(fold.model, NetworkClassifier)
     network = fold.model.network_.eval()
     where = next(network.parameters()).device
-
-    def margins(batch: torch.Tensor) -> torch.Tensor:
-        logits = network(batch)
-        return logits - logits.mean(dim=1, keepdim=True)
-
+    method = IntegratedGradients(lambda batch: margins(network(batch)))
     found = np.empty(X.shape, np.float32)
     for band, rows in X.table.groupby("channel").indices.items():
         mean = fold.train[fold.train.table["channel"].to_numpy() == band].load().mean(axis=0, keepdims=True)
         items, baseline, y = (torch.tensor(values, device=where) for values in (X.load(rows), mean, X.y[rows]))
         for part in np.array_split(np.arange(len(rows)), -(-len(rows) // 2)):  # Two at a time bounds the memory.
-            moved = IntegratedGradients(margins).attribute(items[part], baseline, y[part], n_steps=_STEPS)
+            moved = method.attribute(items[part], baseline, y[part], n_steps=_STEPS)
             found[rows[part]] = moved.detach().cpu().numpy()
     return found

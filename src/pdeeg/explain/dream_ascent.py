@@ -7,6 +7,7 @@ from torch import nn
 
 from pdeeg.base.errors import InputError
 from pdeeg.explain.heldout import HeldOut
+from pdeeg.explain.margins import margins
 from pdeeg.models.base import Model
 from pdeeg.models.networks.frames import FrameClassifier
 from pdeeg.targets.classes import balanced_weights
@@ -20,6 +21,7 @@ def dream(model: Model, seed: int = 0) -> NDArray[np.float32]:
     """Climb from noise to the frame that maximises each class's logit over the mean of all logits.
 
     A logit grows without end, so a frame is kept to a root mean square of at most 1, which real frames have.
+    For a score or a risk there are two frames: the one that lowers it most, and the one that raises it most.
 
     Returns
     -------
@@ -27,12 +29,11 @@ def dream(model: Model, seed: int = 0) -> NDArray[np.float32]:
         In standard deviations from the training people's mean at each channel and frequency.
     """
     model = _on_frames(model)
-    body, n_classes = _part(model, "body"), len(model.classes_)
+    body, n_classes = _part(model, "body"), max(2, len(model.classes_))
     noise = _NOISE * np.random.default_rng(seed).standard_normal(model.shape_, np.float32)
     frames = torch.from_numpy(noise).repeat(n_classes, 1, 1, 1)
     for step in range(_STEPS):
-        logits = body(frames.requires_grad_())
-        (slope,) = torch.autograd.grad((logits.diagonal() - logits.mean(dim=1)).sum(), frames)
+        (slope,) = torch.autograd.grad(margins(body(frames.requires_grad_())).diagonal().sum(), frames)
         frames = frames.detach() + _RATE * (1 - step / _STEPS) * slope / _size(slope).clamp(min=1e-20)
         frames /= _size(frames).clamp(min=1)
     return frames.numpy()

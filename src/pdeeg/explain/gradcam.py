@@ -1,23 +1,23 @@
-"""The explanation of the image networks: Grad-CAM, and then the loss in AUC without each band."""
+"""The explanation of the image networks: Grad-CAM, and then the loss without each band."""
 
 from collections.abc import Sequence
 
 from pdeeg.explain import ablation
 from pdeeg.explain.gradcam_figures import evidence_figure
 from pdeeg.explain.gradcam_maps import evidence, has_time_and_frequency
-from pdeeg.explain.heldout import HeldOut
+from pdeeg.explain.heldout import HeldOut, sides_note
 from pdeeg.report.page import Page, Plot
 
 METHOD = (
     "Bright places speak for the true class of a held-out window. People count equally in a mean. The single window is "
-    "the one of median probability p for its class, not the best, and its map is scaled to its own maximum."
+    "the one of median output for its class, not the best, and its map is scaled to its own maximum."
 )
 
 
 def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
     section = page.section("Grad-CAM")
     if has_time_and_frequency(folds[0].X):
-        section.text(METHOD).plots([gradcam_plot(folds, marks)])
+        section.text(METHOD + sides_note(folds)).plots([gradcam_plot(folds, marks)])
     else:
         section.text("Left out: this transform's items are not images of frequency over time.")
     ablation.explain(folds, page, marks)

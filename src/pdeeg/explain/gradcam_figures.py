@@ -35,7 +35,7 @@ def evidence_figure(found: Evidence, title: str, marks: Sequence[str]) -> Figure
         for number, (line, (name, mean)) in enumerate(zip(grid, found.means.items(), strict=True)):
             example, label = found.examples[name], literal(name, 12)
             _draw(line[0], example.image, f"{label}: one window", "gray", None, None)
-            single = _draw(line[1], example.heat, f"Its map, p = {example.probability:.2f}", _HEAT, 0, 1)
+            single = _draw(line[1], example.heat, f"Its map, {found.output} = {example.probability:.2f}", _HEAT, 0, 1)
             if not example.heat.values.any():
                 line[1].text(0.5, 0.5, "No evidence", color="white", ha="center", transform=line[1].transAxes)
             average = _draw(line[2], mean, f"Mean of {label}", _HEAT, 0, top)

@@ -1,7 +1,7 @@
 """Where in time and frequency a convolutional network finds its evidence for a class, by Grad-CAM."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -11,7 +11,8 @@ from captum.attr import LayerGradCam
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from pdeeg.explain.heldout import HeldOut, sample_items
+from pdeeg.explain.heldout import HeldOut, as_classes, sample_items
+from pdeeg.explain.margins import margins
 from pdeeg.models.base import Model
 from pdeeg.models.networks.network import NetworkClassifier
 from pdeeg.transforms.features import Features
@@ -47,7 +48,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Example:
-    """One held-out item, its map, and the probability that the model gave to its true class."""
+    """One held-out item, its map, and the ``probability`` that the model gave to its true class, or its score."""
 
     subject: str
     probability: float
@@ -62,6 +63,7 @@ class Evidence:
     layer: Layer
     means: dict[str, Picture]
     examples: dict[str, Example]
+    output: str = "p"
 
 
 def has_time_and_frequency(X: Features) -> bool:
@@ -102,9 +104,7 @@ def _signed_maps(model: Model, X: Features, train: Features) -> tuple[NDArray[np
     def contrast(active: Tensor) -> Tensor:
         # Captum gives one weight to each entry of the second axis.
         seen = tap(active if layer.last else active.flatten(1, 2))
-        logits = after(seen.reshape(active.shape) + usual)
-        # Softmax ignores what all logits share, so training leaves that part random.
-        return logits - logits.mean(dim=1, keepdim=True)
+        return margins(after(seen.reshape(active.shape) + usual))
 
     method, maps = LayerGradCam(contrast, tap), []
     for start in range(0, len(X), model.batch_size):
@@ -119,6 +119,7 @@ def _signed_maps(model: Model, X: Features, train: Features) -> tuple[NDArray[np
 
 def evidence(folds: Sequence[HeldOut]) -> Evidence:
     """Map a sample of every held-out person's items, whether or not the model got them right."""
+    target, folds = folds[0].X.target, as_classes(folds)
     samples = [sample_items(fold.X, _ITEMS_PER_PERSON) for fold in folds]
     freqs, times = np.median(np.concatenate([_freqs(X) for X in samples]), axis=0), np.array(samples[0].axes[-1].values)
     tables, people = [], []
@@ -129,7 +130,8 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
         aligned = np.stack([_onto(freqs, own, values) for own, values in zip(_freqs(X), heat, strict=True)])
         for who, rows in X.table.groupby(["label", "subject"]).indices.items():
             people.append((*cast(tuple, who), aligned[rows].mean(axis=0)))
-        chance = fold.model.predict_proba(X.unlabelled())[np.arange(len(X)), X.y]
+        outputs = target.predict(fold.model, replace(X.unlabelled(), classes=target.classes, target=target))
+        chance = outputs[np.arange(len(X)), X.y if target.classes else 0]
         tables.append(X.table[["subject", "label"]].assign(fold=number, row=np.arange(len(X)), probability=chance))
 
     items, means, examples = pd.concat(tables).sort_values("probability", kind="stable"), {}, {}
@@ -144,7 +146,7 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
         image, heat = picture(X, 0), grad_cam(fold.model, X, fold.train)[0][0]
         heat = divide(heat, heat.max())
         examples[name] = Example(item["subject"], item["probability"], image, Picture(heat, image.freqs, times))
-    return Evidence(layer, means, examples)
+    return Evidence(layer, means, examples, "p" if target.classes else target.quantity(""))
 
 
 def _split(network: nn.Module, item: Tensor) -> tuple[nn.Module, nn.Module, Layer]:

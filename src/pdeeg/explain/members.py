@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pdeeg.explain import ablation
-from pdeeg.explain.ablation_scores import parts_of
 from pdeeg.explain.heldout import HeldOut
+from pdeeg.explain.parts import parts_of
 from pdeeg.report.members import add_members
 from pdeeg.report.page import Page
 
