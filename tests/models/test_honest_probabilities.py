@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
 
 from pdeeg.base.parallel import Compute
 from pdeeg.evaluate.crossval import cross_validate
@@ -11,6 +12,7 @@ from pdeeg.models.classical.boosting import GentleBoost, LogitBoost
 from pdeeg.models.classical.neighbours import Neighbours
 from pdeeg.models.classical.tabular import Tabular
 from pdeeg.targets import Score
+from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
 
@@ -70,3 +72,14 @@ def test_calibration_is_stored_and_a_model_without_it_is_untouched(tmp_path):
     np.testing.assert_allclose(fitted.outputs(X), plain)
     np.testing.assert_array_equal(plain.argmax(axis=1), soft.argmax(axis=1))
     assert soft.max() < plain.max()
+
+
+def test_an_empty_cell_takes_the_median_of_the_training_people():
+    def features(values):
+        table = pd.DataFrame({"subject": range(len(values)), "label": np.resize(["HC", "PD"], len(values))})
+        return Features.from_array(np.c_[values], table, ["HC", "PD"], [Axis("feature", ("alpha",))])
+
+    X = features([1, 9, 2, 30, 3, np.nan])
+    empty, median, other = Tabular(estimator=LogisticRegression()).fit(X, X.y).outputs(features([np.nan, 3, 100]))
+    np.testing.assert_array_equal(empty, median)
+    assert other[1] > median[1]

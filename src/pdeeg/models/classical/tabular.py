@@ -72,7 +72,10 @@ class Tabular(Model):
             response = X.target.response(X.table["subject"], y)
             y = response.centre + response.scale * response.values[:, 0]
 
-        raw = as_rows(X)
+        raw: NDArray[np.floating] = as_rows(X)
+        if X.axes and X.axes[0].name == "feature":  # A user's own table may have empty cells.
+            self.medians_ = pd.DataFrame(raw).median().fillna(0).to_numpy(raw.dtype)
+        raw = self._filled(raw)
         self.reducer_ = None if self.reducer is None else self._fitted(self.reducer, raw, y, extras)
         rows = self._reduced(raw)
         self.scaler_ = StandardScaler().fit(rows, sample_weight=weights)
@@ -89,7 +92,7 @@ class Tabular(Model):
         return np.vstack([np.empty((0, max(1, len(self.classes_)))), *batches])
 
     def _outputs(self, raw: NDArray[np.floating]) -> NDArray[np.float64]:
-        rows = self.scaler_.transform(self._reduced(raw))
+        rows = self.scaler_.transform(self._reduced(self._filled(raw)))
         if not gives_probabilities(self.estimator_):
             return np.reshape(self.estimator_.predict(rows), (-1, 1))
         probabilities = np.zeros((len(rows), len(self.classes_)))
@@ -103,6 +106,9 @@ class Tabular(Model):
     @classmethod
     def load(cls, folder: Path) -> Self:
         return read_estimator(folder / _FILE, cls)
+
+    def _filled(self, rows: NDArray[np.floating]) -> NDArray[np.floating]:
+        return np.where(np.isnan(rows), self.medians_, rows) if hasattr(self, "medians_") else rows
 
     def _reduced(self, rows: NDArray[np.floating]) -> NDArray[np.float64]:
         return np.asarray(rows if self.reducer_ is None else self.reducer_.transform(rows), dtype=np.float64)
