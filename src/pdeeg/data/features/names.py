@@ -21,11 +21,11 @@ _NAMES = (
 
 
 def split_name(name: str) -> tuple[str, str]:
-    """Return the channel and measure of ``<channel>_<measure>``: ``t3_alpha`` gives T7 and alpha.
+    """Return the channel and measure of ``<channel>_<measure>``: ``t3_alpha`` or ``T3 alpha`` gives T7 and alpha.
 
     A name that starts with no 10-05 channel has an empty channel, and is all measure.
     """
-    first, _, measure = name.partition("_")
+    first, _, measure = re.sub(r"^([^_ ]+) ", r"\1_", name).partition("_")
     channel = standard_name(first)
     if measure and all(map(has_position, channel.split("-"))):
         return channel, measure
