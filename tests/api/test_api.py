@@ -118,6 +118,7 @@ def test_labels_and_covariates_never_become_features(table, home):
     np.testing.assert_allclose(result.predictions["label"], table["change"], atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_model_of_features_predicts_rows(table):
     table = table.drop(columns="years")
     result = pdeeg.cross_validate(table, "change", target="score", out="run", **QUICK)

@@ -107,6 +107,7 @@ def _of_path(path: Path, y: Any, subjects: Any, sites: Any, choices: Choices) ->
 def _columns_in(config: Config) -> list[str]:
     """Name the participant columns that settings refer to."""
     data, target, covariates = (config.get(name) or {} for name in ("data", "target", "covariates"))
-    values = [data.get("label"), data.get("where"), target.get("time"), target.get("within")]
+    values = [data.get("label"), data.get("where"), data.get("participant_columns")]
+    values += [target.get("time"), target.get("within")]
     values += covariates.values() if isinstance(covariates, dict) else []
     return [str(name) for value in values if value for name in (value if isinstance(value, list | dict) else [value])]

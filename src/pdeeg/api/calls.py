@@ -16,6 +16,7 @@ from pdeeg.config import build
 from pdeeg.config.compose import Config
 from pdeeg.data.readers import SUFFIXES
 from pdeeg.models.classical.decision import DecisionProbabilities
+from pdeeg.runs.export import feature_table
 from pdeeg.runs.find import find_run
 from pdeeg.runs.train import describe, evaluate, train
 
@@ -69,7 +70,8 @@ def cross_validate(
         A folder for the run, with its report and a model fitted on everyone. The run is then also logged to MLflow.
         Without it, nothing is written but the cache.
     overrides : sequence of str
-        The command line's ``key=value`` words, such as ``"covariates.remove=[age]"``. They overrule the arguments.
+        The command line's ``key=value`` words, such as ``"covariates.remove=[age]"``. They take precedence over the
+        arguments.
 
     Returns
     -------
@@ -159,8 +161,6 @@ def features(
     if isinstance(data, str | Path) and Path(data).suffix.lower() in SUFFIXES:
         data = [data]
     choices = Choices.of({"model": "logistic", "transform": transform}, {}, overrides)
-    from pdeeg.runs.export import feature_table
-
     return feature_table(build.inputs(configure(data, None, subjects, None, choices)[0]))
 
 

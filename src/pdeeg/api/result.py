@@ -101,9 +101,9 @@ class Result:
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self._notes())
+        table = self._scores().to_html(border=0, col_space=140).replace("<table", '<table style="text-align: right"')
         return (
-            f"<div><p><strong>{escape(self._title())}</strong></p>{self._scores().to_html(border=0, col_space=110)}"
-            f'<ul style="max-width: 50em">{notes}</ul></div>'
+            f'<div><p><strong>{escape(self._title())}</strong></p>{table}<ul style="max-width: 50em">{notes}</ul></div>'
         )
 
     def _title(self) -> str:

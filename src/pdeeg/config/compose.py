@@ -162,6 +162,8 @@ def _from_file(base: Path, overrides: Sequence[Override]) -> DictConfig:
 def _space(config: DictConfig, overrides: Sequence[Override], extra: Sequence[Path]) -> Any:
     """Join the model's and the transform's spaces, less the keys that the command line has fixed."""
     files = {group: space_file(group, config.choices.get(group), extra) for group in ("study", "transform", "model")}
+    if str(OmegaConf.select(config, "data._target_")).endswith(".FeatureDataset"):
+        files["transform"] = None  # None is applied to a table of features.
     if "study" in config:  # A study's figures are those of its own transform.
         paths = [files["study"] or files["model"]]
     else:  # A model with no space takes none from the transform.

@@ -32,7 +32,7 @@ _KINDS = {
     r"model\.members\.[^.]+": "pdeeg.models.auto.Member",
     r"model|(model|tabular|search\.space\.(model|tabular))\..+": _ESTIMATOR,
 }
-_PATHS = re.compile(r"data\.(.+\.)?(root|table|roots\..+|cohorts\.\d+)|(.+\.)?weights(\.\d+)?", re.DOTALL)
+_PATHS = re.compile(r"data\.(.+\.)?(root(\.\d+)?|table|roots\..+|cohorts\.\d+)|(.+\.)?weights(\.\d+)?", re.DOTALL)
 _MEMORY = re.compile(r"(model|tabular|search)\.(.*(\.|__))?memory(\.\d+)?", re.DOTALL)
 # OmegaConf resolves every "${" that it meets, and a resolver can undo an escape. So it never meets one.
 _OPEN, _INERT = "${", "$\ue000{"

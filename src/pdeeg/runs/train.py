@@ -171,7 +171,7 @@ def evaluate(
         warn(notice)
 
     result = RunResult(
-        info=replace(info, cleaning=asdict(experiment.cleaning), seconds=seconds, details=found.details),
+        info=replace(info, cleaning=experiment.preparation, seconds=seconds, details=found.details),
         config=experiment.config,
         metrics={
             "format": FORMAT,
