@@ -16,8 +16,8 @@ METRICS = {
     "spearman": Metric("Spearman's rho", -1, 1, chance=0),
     "r2": Metric("R²", high=1),
     "mae": Metric("Mean absolute error", low=0, higher_is_better=False),
-    "baseline_r2": Metric("R² of the training mean", high=1),
-    "baseline_mae": Metric("Mean absolute error of the training mean", low=0, higher_is_better=False),
+    "baseline_r2": Metric("Baseline R²", high=1),
+    "baseline_mae": Metric("Baseline MAE", low=0, higher_is_better=False),
 }
 
 

@@ -49,7 +49,8 @@ class Scorer(ABC):
 
     def summary(self, seed: int = 0) -> dict[str, Any]:
         """Return each metric, and its 95% interval as ``<metric>_ci``, ready for JSON."""
-        draws, design, summary = self(self.draws(seed)), self.design, {}
+        draws, design = self(self.draws(seed)), self.design
+        summary: dict[str, Any] = {}
         for name, value in self.point().items():
             summary |= estimate(name, value, draws[name], design, self.metrics[name])
         return summary

@@ -34,7 +34,7 @@ def saturates(estimator: Any) -> bool:
 def held_out_slope(
     fit: Callable[[Floats, Indices, dict[str, Any]], Any],
     rows: Floats,
-    y: Indices,
+    y: NDArray[Any],
     people: Indices,
     rng: np.random.Generator,
 ) -> float:
