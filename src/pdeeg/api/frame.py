@@ -41,6 +41,7 @@ class Frame:
             raise InputError("data is an empty DataFrame. Give one with a row for each item, and features as columns.")
         levels = [name for name in data.index.names if name is not None and name not in data]
         table = (data.reset_index(levels) if levels else data).reset_index(drop=True).rename(columns=str)
+        table = table.copy()  # In one block: pandas warns of adding a column to a table that is in many.
         if len(twice := table.columns[table.columns.duplicated()]):
             raise InputError(f"data has several columns named {listing(twice.unique())}. Rename or drop them.")
         if subjects is None:
@@ -76,7 +77,7 @@ class Frame:
             say(f"{len(features)} columns are features. These are not: {listing(unused, most=20)}.")
         keys = [_ID, *filter(None, [match("session", others)])]
         if table.duplicated(keys).any():  # Each row keeps its own label, which may vary within a person.
-            table, keys = table.assign(recording=numbered(len(table), "row")), [*keys, "recording"]
+            table, keys = table.copy().assign(recording=numbered(len(table), "row")), [*keys, "recording"]
         participants = table[[*keys, *(name for name in others if name not in keys)]]
         rows = table[[*keys, *features]].astype(dict.fromkeys(features, float))
         files = {f"{FOLDER}/features.tsv": rows, f"{FOLDER}/participants.tsv": participants}

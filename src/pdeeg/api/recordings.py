@@ -38,6 +38,7 @@ class Recordings:
         owner = np.repeat(np.arange(len(items)), [len(part) for part in own])
         rows = pd.concat(own, ignore_index=True)
 
+        label: str | None
         if isinstance(y, str):
             label = _EVENTS if y in ("events", _EVENTS) and y not in rows else column_named(y, rows, "y")
         elif y is None:
