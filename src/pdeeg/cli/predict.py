@@ -18,7 +18,8 @@ from pdeeg.base.errors import InputError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", help="a run's folder, or its MLflow id")
-    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings, in any format, rate and channel order")
+    about = "recordings, in any format, rate and channel order; for a model of data=features, tables of features"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=about)
     parser.add_argument("--json", action="store_true", help="print JSON, and write a page only with --out")
     parser.add_argument("--out", type=Path, metavar="PAGE", help="default: predictions/<time>.html in the run's folder")
     about = "for a model of sleep stages: give it once for each FILE, in their order"
@@ -45,10 +46,11 @@ def run(args: argparse.Namespace) -> None:
     with redirect_stdout(sys.stderr):  # What a library prints must not end up in the JSON.
         found = find_run(args.run)
         predictor = Predictor.load(found.folder / "model", args.stage_codes)
-        predictions = [predictor.attempt(*given) for given in zip(args.files, hypnograms, covariates, strict=True)]
+        files = zip(args.files, hypnograms, covariates, strict=True)
+        predictions = [prediction for given in files for prediction in predictor.attempt_all(*given)]
     errors = [prediction.error for prediction in predictions if prediction.error]
     answered, general = len(errors) < len(predictions), cautions(found.result)
-    for notice in (*general * answered, *(notice for prediction in predictions for notice in prediction.notices)):
+    for notice in dict.fromkeys((*general * answered, *(notice for one in predictions for notice in one.notices))):
         warn(notice)
     if args.json:
         print(json.dumps([prediction.record(general) for prediction in predictions], indent=1))
@@ -58,7 +60,8 @@ def run(args: argparse.Namespace) -> None:
         page = prediction_page(predictions, found.result).write(_page_path(args.out, found.folder))
         (say if args.json else print)(f"Page: {page}")
     if errors:
-        count = [f"{len(errors)} of {len(predictions)} files got no answer:"] * (len(predictions) > 1)
+        unit = "rows" if predictor.takes_rows else "files"
+        count = [f"{len(errors)} of {len(predictions)} {unit} got no answer:"] * (len(predictions) > 1)
         raise InputError("\n".join([*count, *errors]))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pdeeg.data.channels import has_position, standard_name
+from pdeeg.data.features.names import split_name
 from pdeeg.transforms.bandpower import BANDS
 from pdeeg.transforms.features import Features
 
@@ -46,11 +46,8 @@ def is_row(X: Features) -> bool:
 
 def read_name(name: str) -> tuple[list[str], str]:
     """Return a feature's channels and measure: ``O1-O2_coherence_10Hz`` gives O1 and O2, and ``coherence_10Hz``."""
-    (first, _, after), (before, _, last) = name.partition("_"), name.rpartition("_")
-    for place, measure in ((first, after), (last, before)):
-        if measure and all(map(has_position, channels := place.split("-"))):
-            return [standard_name(channel) for channel in channels], measure
-    return [], name
+    channels, measure = split_name(name)
+    return channels.split("-") if channels else [], measure
 
 
 def _row_parts(names: Sequence[str]) -> dict[str, dict[str, Part]]:

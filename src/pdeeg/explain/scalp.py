@@ -22,7 +22,7 @@ def on_scalp(channels: Sequence[str]) -> bool:
 
 def loss_map(table: pd.DataFrame, title: str, label: str, marks: Sequence[str]) -> Figure:
     """Draw a table of `pdeeg.explain.ablation_scores.ablate` whose parts are channels."""
-    limit = max(table["loss"].abs().max(), 0.01)
+    limit = max(table["loss"].abs().max(), 0.05)  # So that small losses look pale.
     channels = [standard_name(name) for name in table["part"]]
     with canvas(marks, height=4.2) as figure:
         axes = figure.subplots()

@@ -48,7 +48,7 @@ def person_covariates(
     if lacking := [name for name in levels if name not in found]:
         raise InputError(
             f"The model needs the {listing(lacking)} of {who}. Give --covariate {lacking[0]}=VALUE (in Python, "
-            "covariates=), or a column in participants.tsv. Write n/a for what is not known."
+            "covariates=), or a column in participants.tsv or the table of features. Write n/a for what is not known."
         )
     values = {name: _checked(name, found[name], known_values, who) for name, known_values in levels.items()}
     if gaps := [name for name, text in values.items() if not text]:

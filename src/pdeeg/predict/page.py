@@ -135,7 +135,7 @@ def _details(section: Section, found: Prediction, result: RunResult) -> None:
     results = Results(result.predictions, result.windows, result.metrics, result.info.label, marks(result.info))
     among = "Dots are the training people, as cross-validation scored them. The dashed line is this answer."
     plots = [Plot(result.target.among(results, np.array(found.outputs)), among)]
-    if len(found.course):
+    if len(found.course.drop_duplicates()) > 1:  # Some models give one answer for a whole recording.
         plots.append(Plot(_course(found, result), "Each dot is a moment of this recording. The line is the mean."))
     section.plots(plots)
 

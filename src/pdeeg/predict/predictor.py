@@ -1,5 +1,6 @@
 """Applying a stored model to new recordings. It needs nothing but the model's folder."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.covariates.columns import attach
 from pdeeg.data.cohort import Cohort, Source
+from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.quality import WINDOW_FIX
 from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
@@ -21,6 +23,7 @@ from pdeeg.models.stored import Pipeline
 from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.predict.covariates import known_of, needed, person_covariates
 from pdeeg.predict.prediction import Prediction, answer
+from pdeeg.predict.rows import Rows, predict_rows
 from pdeeg.transforms.cache import FeatureCache
 from pdeeg.transforms.extract import Extraction, extract
 
@@ -29,10 +32,10 @@ _LEAST_SHARE_KEPT, _LEAST_SECONDS = 0.5, 20
 
 @dataclass(frozen=True)
 class Predictor:
-    """A stored model, ready for new recordings."""
+    """A stored model, ready for new recordings, or for new rows if it was trained on a table of features."""
 
     pipeline: Pipeline
-    seen: TrainingSummary
+    seen: TrainingSummary | None
 
     @classmethod
     def load(cls, folder: Path, stage_codes: dict[str, str] | str | None = None) -> Self:
@@ -43,6 +46,8 @@ class Predictor:
                 f"pdeeg train --from {folder.parent / 'config.yaml'} final_fit=true out=NEW_FOLDER"
             )
         pipeline = Pipeline.load(folder)
+        if pipeline.cleaning is None:
+            return cls(pipeline, None)
         if (seen := pipeline.seen) is None:
             raise InputError(f"{folder} has no summary of its training recordings. Train the model again.")
         return cls(pipeline, replace(seen, scoring=replace(seen.scoring, codes=stage_codes or seen.scoring.codes)))
@@ -52,19 +57,33 @@ class Predictor:
         """Name the covariates that the model needs."""
         return list(needed(self.pipeline.model))
 
+    @property
+    def takes_rows(self) -> bool:
+        """Whether the model was trained on a table of features."""
+        return self.pipeline.cleaning is None
+
+    def predict_rows(self, rows: Rows, covariates: Mapping[str, object] | None = None) -> list[Prediction]:
+        """Answer for each row of a table of features: a DataFrame, a file, or a folder that `pdeeg features` wrote."""
+        if not self.takes_rows:
+            raise InputError("The model was trained on recordings, and was given a table. Give a recording.")
+        return predict_rows(self.pipeline, rows, covariates or {})
+
     def predict(
-        self, file: str | Path, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
+        self, file: Rows, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
     ) -> Prediction:
         """Answer for a recording with the mean of its items' outputs, as cross-validation does for a person.
 
         ``covariates``, such as ``{"age": 70}``, go before those in the ``participants.tsv`` of a BIDS file.
+        A model of a table of features takes one row.
         """
-        model, cleaning, target = self.pipeline.model, self.pipeline.cleaning, self.pipeline.target
+        model, cleaning, target, seen = self.pipeline.model, self.pipeline.cleaning, self.pipeline.target, self.seen
+        if cleaning is None or seen is None or not isinstance(file, str | os.PathLike):
+            return _only(self.predict_rows(file, covariates))
         source = single_source(Path(file).expanduser().absolute())
-        self._check(EegFile(source.path, source.not_eeg))
+        _check(EegFile(source.path, source.not_eeg), cleaning, seen)
         values, gaps = person_covariates(model, source.path.name, covariates or {}, lambda: known_of(source))
-        source, staging = self._parts(source, Path(hypnogram).expanduser() if hypnogram else None)
-        novelty, judged = self.seen.judge(Recording(source, cleaning))
+        source, staging = _parts(source, Path(hypnogram).expanduser() if hypnogram else None, seen)
+        novelty, judged = seen.judge(Recording(source, cleaning))
         # Features of a new patient are of no use to later runs, so none stay behind.
         with TemporaryDirectory(prefix="pdeeg-") as scratch:
             try:
@@ -76,7 +95,7 @@ class Predictor:
             items = target.predict(model, X.unlabelled())
         if not np.isfinite(items).all():
             raise InputError(f"The model gives no finite answer for {source.path}. Check it with pdeeg inspect.")
-        quality = self._quality(found)
+        quality = _quality(found)
         return Prediction(
             file=str(file),
             **answer(target, items),
@@ -96,56 +115,77 @@ class Predictor:
         except (InputError, OSError) as error:
             return Prediction(file=str(file), error=str(error))
 
-    def _check(self, file: EegFile) -> None:
-        cleaning = self.pipeline.cleaning
-        if missing := [name for name in cleaning.inputs if name not in file.channels]:
-            raise InputError(
-                f"{file.path} lacks channels that the model needs: {listing(missing)}. It has: "
-                f"{listing(file.channels)}. Rename its channels, or train on recordings with only those."
-            )
-        # Without a low-pass filter, the model has seen all that the training files held.
-        least = min(cleaning.sfreq, self.seen.lowest_sfreq)
-        if file.sfreq <= 2 * cleaning.h_freq if cleaning.h_freq else file.sfreq < 0.99 * least:
-            raise InputError(
-                f"{file.path} is sampled at {file.sfreq:g} Hz, too low a rate: it holds nothing above "
-                f"{file.sfreq / 2:g} Hz, and the model uses frequencies up to {cleaning.h_freq or least / 2:g} Hz. "
-                f"Export it at a higher rate, or train with preprocess.sfreq={file.sfreq:g}."
-            )
-
-    def _parts(self, source: Source, hypnogram: Path | None) -> tuple[Source, list[Notice]]:
-        """Limit a recording to the sleep stages that the model was trained on."""
-        seen, notices = self.seen, []
-        if seen.conditions:
-            message = f"The model was trained on the parts marked {listing(seen.conditions)}, and such marks are not"
-            notices.append(Notice("conditions_ignored", f"{message} used in {source.path.name}. Crop it to one part."))
-        if not seen.stages:
-            unused = Notice("hypnogram_unused", f"{hypnogram} is not used: the model was not trained on sleep stages.")
-            return source, notices + [unused] * bool(hypnogram)
-        source = replace(source, hypnogram=hypnogram or hypnogram_beside(source.path))
+    def attempt_all(
+        self, file: str | Path, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
+    ) -> list[Prediction]:
+        """Like `attempt`, but a table of features gives an answer for each of its rows."""
         try:
-            bouts, staging = hypnogram_spans(source, seen.scoring)
-        except InputError as error:
-            cause = str(error).replace("Name a hypnogram, or unset data.stages.", "Name one with --hypnogram.")
-            cause = cause.replace("data.stage_codes", "--stage-codes")
-            raise InputError(f"The model needs the {listing(seen.stages)} of {source.path.name}. {cause}") from error
-        if not (spans := tuple(bout for bout in bouts if bout.stage in seen.stages)):
-            causes = "".join(f" {notice.message}" for notice in staging)
-            raise InputError(
-                f"{source.path} has no {' or '.join(seen.stages)}, on which the model was trained.{causes} "
-                "Check its hypnogram, or name one with --hypnogram."
+            return (
+                self.predict_rows(file, covariates) if self.takes_rows else [self.predict(file, hypnogram, covariates)]
             )
-        return replace(source, spans=spans), notices + staging
+        except (InputError, OSError) as error:
+            return [Prediction(file=str(file), error=str(error))]
 
-    def _quality(self, found: Extraction) -> dict[str, Any]:
-        quality, times = found.entries[0].quality, found.features.table[["onset", "duration"]].drop_duplicates()
-        starts, ends = np.sort(times["onset"]), np.sort(times["onset"] + times["duration"])
-        return {
-            "windows_kept": quality.tally.get("kept", 0),
-            "windows_dropped": {reason: n for reason, n in quality.tally.items() if n and reason != "kept"},
-            "seconds_used": round(float((np.minimum(ends, np.r_[starts[1:], np.inf]) - starts).sum()), 2),
-            "stages": sorted(set(found.features.table["stage"]) - {""}),
-            "findings": dict(quality.findings),
-        }
+
+def _only(found: list[Prediction]) -> Prediction:
+    if len(found) != 1:
+        raise InputError(f"The table has {len(found)} rows. Give one, or call Predictor.predict_rows.")
+    if found[0].error:
+        raise InputError(found[0].error)
+    return found[0]
+
+
+def _check(file: EegFile, cleaning: Cleaning, seen: TrainingSummary) -> None:
+    if missing := [name for name in cleaning.inputs if name not in file.channels]:
+        raise InputError(
+            f"{file.path} lacks channels that the model needs: {listing(missing)}. It has: "
+            f"{listing(file.channels)}. Rename its channels, or train on recordings with only those."
+        )
+    # Without a low-pass filter, the model has seen all that the training files held.
+    least = min(cleaning.sfreq, seen.lowest_sfreq)
+    if file.sfreq <= 2 * cleaning.h_freq if cleaning.h_freq else file.sfreq < 0.99 * least:
+        raise InputError(
+            f"{file.path} is sampled at {file.sfreq:g} Hz, too low a rate: it holds nothing above "
+            f"{file.sfreq / 2:g} Hz, and the model uses frequencies up to {cleaning.h_freq or least / 2:g} Hz. "
+            f"Export it at a higher rate, or train with preprocess.sfreq={file.sfreq:g}."
+        )
+
+
+def _parts(source: Source, hypnogram: Path | None, seen: TrainingSummary) -> tuple[Source, list[Notice]]:
+    """Limit a recording to the sleep stages that the model was trained on."""
+    notices = []
+    if seen.conditions:
+        message = f"The model was trained on the parts marked {listing(seen.conditions)}, and such marks are not"
+        notices.append(Notice("conditions_ignored", f"{message} used in {source.path.name}. Crop it to one part."))
+    if not seen.stages:
+        unused = Notice("hypnogram_unused", f"{hypnogram} is not used: the model was not trained on sleep stages.")
+        return source, notices + [unused] * bool(hypnogram)
+    source = replace(source, hypnogram=hypnogram or hypnogram_beside(source.path))
+    try:
+        bouts, staging = hypnogram_spans(source, seen.scoring)
+    except InputError as error:
+        cause = str(error).replace("Name a hypnogram, or unset data.stages.", "Name one with --hypnogram.")
+        cause = cause.replace("data.stage_codes", "--stage-codes")
+        raise InputError(f"The model needs the {listing(seen.stages)} of {source.path.name}. {cause}") from error
+    if not (spans := tuple(bout for bout in bouts if bout.stage in seen.stages)):
+        causes = "".join(f" {notice.message}" for notice in staging)
+        raise InputError(
+            f"{source.path} has no {' or '.join(seen.stages)}, on which the model was trained.{causes} "
+            "Check its hypnogram, or name one with --hypnogram."
+        )
+    return replace(source, spans=spans), notices + staging
+
+
+def _quality(found: Extraction) -> dict[str, Any]:
+    quality, times = found.entries[0].quality, found.features.table[["onset", "duration"]].drop_duplicates()
+    starts, ends = np.sort(times["onset"]), np.sort(times["onset"] + times["duration"])
+    return {
+        "windows_kept": quality.tally.get("kept", 0),
+        "windows_dropped": {reason: n for reason, n in quality.tally.items() if n and reason != "kept"},
+        "seconds_used": round(float((np.minimum(ends, np.r_[starts[1:], np.inf]) - starts).sum()), 2),
+        "stages": sorted(set(found.features.table["stage"]) - {""}),
+        "findings": dict(quality.findings),
+    }
 
 
 def _quality_notices(path: Path, quality: dict[str, Any]) -> list[Notice]:

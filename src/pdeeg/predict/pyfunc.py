@@ -24,8 +24,11 @@ class FileModel:
         """Map paths, or a table with ``file`` and optionally ``hypnogram`` and covariates, to a row per file.
 
         The columns are file, then label and ``p_<class>`` or else ``predicted``, then warnings (their codes) and
-        error. A bad file has only the last.
+        error. A bad file has only the last. A model of ``data=features`` takes such a table, and gives a row for each.
         """
+        if self.predictor.takes_rows:
+            rows = _table(model_input)
+            return self._answers(self.predictor.predict_rows(rows), rows.index)
         table = _files(model_input)
         return self._answers([self._attempt(row) for row in table.to_dict("records")], table.index)
 
@@ -40,7 +43,7 @@ class FileModel:
         for found in predictions:
             codes = ", ".join(dict.fromkeys(notice.code for notice in (*found.notices, *self.cautions)))
             outputs = found.outputs or [np.nan] * len(target.columns)
-            rows.append([found.file, found.label, *outputs, codes, found.error or ""])
+            rows.append([found.subject or found.file, found.label, *outputs, codes, found.error or ""])
         answers = pd.DataFrame(rows, index, ["file", "label", *target.columns, "warnings", "error"])
         if any(found.error for found in predictions):
             # MLflow's server writes NaN, which is not JSON, but pandas' NA as null.
