@@ -87,7 +87,8 @@ def _tables(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]
     axes = row_axes(inputs.axes)
     _check_width(int(np.prod([len(axis) for axis in axes])))
     X, measures = inputs.extraction.features, _measures(axes)
-    rows, units = [], {}
+    units: dict[str, str] = {}
+    rows = []
     groups = X.table.groupby(["subject", *KEYS], sort=False).indices
     for positions in groups.values():
         row: dict[str, float] = {}

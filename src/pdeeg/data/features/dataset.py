@@ -194,7 +194,7 @@ def _shared_columns(tables: Tables) -> tuple[Tables, list[Notice]]:
     held: dict[str, dict[str, int]] = {}
     for name, rows in tables.items():
         keys = [column_key(column) for column in rows[0].names]
-        filled = ~np.isnan([row.values for row in rows]).all(axis=0)
+        filled = np.isfinite([row.values for row in rows]).sum(axis=0) > 0
         spelling = dict(zip(keys, rows[0].names, strict=True)) | spelling
         held[name] = {key: position for position, key in enumerate(keys) if filled[position]}
     shared = sorted(key for key in spelling if all(key in columns for columns in held.values()))
