@@ -10,7 +10,7 @@ LOWEST := .venv/lowest
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 NUMBA_NUM_THREADS=1
 PYTEST := -m pytest -n $(JOBS) --dist worksteal
 
-.PHONY: help install train test test-all test-lowest lint bench repro constraints
+.PHONY: help install train test test-all test-lowest lint docs bench repro constraints
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
@@ -34,6 +34,9 @@ lint: $(READY) ## Check style, types and layers
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY) ## Build the manual and the API reference in site/; a broken link fails
+	$(BIN)/mkdocs build --strict
 
 bench: $(READY)-bench ## Time pdeeg beside its peers
 	$(BIN)/python -m benchmarks $(ARGS)

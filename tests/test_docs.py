@@ -6,8 +6,15 @@ from pathlib import Path
 
 import pytest
 
+from pdeeg.aliases import MODULES
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "examples" / "README.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 
 
 def anchors(page):
@@ -26,6 +33,14 @@ def test_every_link_leads_somewhere_and_every_page_is_linked():
     assert reached >= set(PAGES[1:])
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_a_page_names_only_files_and_modules_of_today(page):
+    text = page.read_text()
+    files = set(re.findall(r"`(?!plugins/)((?:\w+/)+\w+\.py)`", text))
+    assert {name for name in files if not (ROOT / name).exists() and not (ROOT / "src/pdeeg" / name).exists()} == set()
+    assert {old for old in MODULES if re.search(rf"\b{re.escape(old)}\b", text)} == set()
+
+
 @pytest.mark.slow
 def test_the_commands_of_the_readme_run(home):
     blocks = "".join(re.findall(r"(?s)```sh\n(.*?)```", PAGES[0].read_text()))
@@ -40,4 +55,7 @@ def test_the_commands_of_the_readme_run(home):
         else:
             done = subprocess.run(["bash", "-c", command], cwd=home, env=settings, capture_output=True, text=True)
             assert done.returncode == 0, f"{command}\n{done.stderr}"
+    (script,) = re.findall(r"(?s)```python\n(.*?)```", PAGES[0].read_text())
+    done = subprocess.run([sys.executable, "-c", script], cwd=home, capture_output=True, text=True)
+    assert re.fullmatch(r"\S+ \[\S+, \S+\]\n", done.stdout), done.stderr
     assert len(list(home.glob("runs/*/report.html"))) == 2
