@@ -49,7 +49,18 @@ class Prediction:
         return list((self.probabilities or {}).values()) if self.predicted is None else [self.predicted]
 
     def record(self, cautions: tuple[Notice, ...] = ()) -> dict[str, Any]:
-        """Return it as JSON values. ``cautions`` are the model's, which hold for every recording."""
+        """Return it as JSON values.
+
+        Parameters
+        ----------
+        cautions : tuple of Notice
+            The model's warnings, which hold for every recording. They follow this one's own.
+
+        Returns
+        -------
+        dict
+            What ``pdeeg predict --json`` prints for one file.
+        """
         return {
             "file": self.file,
             "subject": self.subject,

@@ -38,7 +38,7 @@ def predict_rows(pipeline: Pipeline, rows: Rows, covariates: Mapping[str, object
     columns = pd.DataFrame(
         [row.covariates for row in found], X.table["recording"], list(needed(pipeline.model)), object
     )
-    outputs = pipeline.target.predict(pipeline.model, attach(X, columns).unlabelled())
+    outputs = pipeline.target.predict(pipeline.model, attach(X, columns.fillna("")).unlabelled())
     if not np.isfinite(outputs).all():
         raise InputError(f"The model gives no finite answer for some rows of {file}. Check their values and units.")
     for at, has_gaps in enumerate(np.isnan(X.load()).any(axis=1)):
