@@ -12,7 +12,7 @@ cohort, recording, run = sys.argv[1:]
 pdeeg.cross_validate(cohort, "group", model="logistic", out=run)
 
 model = pdeeg.load(run)
-prediction = model.predict(mne.io.read_raw(recording))  # A path works too.
+prediction = model.predict(mne.io.read_raw(recording, verbose="error"))  # A path works too.
 shares = ", ".join(f"P({name}) = {share:.2f}" for name, share in prediction.probabilities.items())
 print(f"{prediction.label}: {shares}")
 for notice in prediction.notices:  # For example, that the recording is unlike those of the training people.
