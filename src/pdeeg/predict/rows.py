@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from pdeeg.predict.prediction import Prediction, answer
 from pdeeg.transforms.columns import Columns
 from pdeeg.transforms.rows import read_rows
 
-Rows = str | Path | pd.DataFrame | pd.Series
+Rows: TypeAlias = str | Path | pd.DataFrame | pd.Series
 
 
 def predict_rows(pipeline: Pipeline, rows: Rows, covariates: Mapping[str, object]) -> list[Prediction]:
