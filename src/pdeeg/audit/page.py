@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pdeeg.audit import figures
+from pdeeg.audit.measure import Measure, main_measure, window_measure
 from pdeeg.base.tables import write_csv
 from pdeeg.recipes.context import StudyContext
 from pdeeg.report.page import Card, Page, Plot, Section
@@ -15,70 +16,80 @@ Found = Mapping[str, Any]
 
 
 def add_audit(lab: StudyContext, page: Page, found: Found) -> None:
+    target = lab.experiment().target.of(found["classes"])
+    main, by_window = main_measure(target), window_measure(target)
     page.subtitle = f"{found['model']} ({found['transform']})  ·  cv={found['cv']}  ·  {page.subtitle}"
-    page.sections.insert(0, _summary(found))
-    _chance(lab, page.section("Leakage and chance"), found)
-    _confounds(lab, page.section("Confounds"), found)
-    _probabilities(lab, page.section("Calibration and cohort size"), found)
+    page.sections.insert(0, _summary(found, main, by_window))
+    _chance(lab, page.section("Leakage and chance"), found, main, by_window)
+    _confounds(lab, page.section("Confounds"), found, main)
+    _calibration(lab, page.section("Calibration and cohort size"), found, main)
 
 
-def _summary(found: Found) -> Section:
-    test, leaky = found["permutation"], found["splits"]["shuffled"]["window"]["window"]
+def _summary(found: Found, main: Measure, by_window: Measure) -> Section:
+    test = found["permutation"]
     cards = [
-        Card("AUC per person", number(test["auc"]), f"95% CI {interval(test['auc_ci'])}"),
+        Card(f"{main.heading} per person", number(test[main.key]), f"95% CI {interval(test[f'{main.key}_ci'])}"),
         Card("Permutation p", f"{test['p']:.2g}", f"smallest possible: {test['smallest_p']:.2g}"),
-        Card("Window split, shuffled", f"{leaky['balanced_accuracy']:.0%}", f"chance: {1 / len(found['classes']):.0%}"),
     ]
-    if best := max(found["baselines"], key=lambda row: row["auc"], default=None):
-        cards.append(Card("Best AUC without EEG", number(best["auc"]), best["from"]))
+    if within := found.get("permutation_within_diagnoses"):
+        cards.append(Card("p within diagnoses", f"{within['p']:.2g}", f"permuted mean: {within['null_mean']:z.2f}"))
+    if leaky := found["splits"]["shuffled"].get("window"):
+        score = by_window.text(leaky["window"][by_window.key])
+        cards.append(Card("Window split, shuffled", score, f"chance: {by_window.text(by_window.chance)}"))
+    if best := max(found["baselines"], key=lambda row: row[main.key], default=None):
+        cards.append(Card(f"Best {main.title} without EEG", number(best[main.key]), best["from"]))
     section = Section("Findings").cards(cards)
     for sentence in found["sentences"]:
         section.text(sentence)
     return section
 
 
-def _chance(lab: StudyContext, section: Section, found: Found) -> None:
-    test = found["permutation"]
+def _chance(lab: StudyContext, section: Section, found: Found, main: Measure, by_window: Measure) -> None:
+    test, plots = found["permutation"], []
     section.text(
         "Shuffled labels leave nothing true to learn, so whatever a split scores on them above chance is no sign of "
         f"the condition. Each permutation deals the labels out {test['scheme']} and repeats the whole cross-validation."
     )
-    splits = figures.splits_figure(found["splits"], 1 / len(found["classes"]), lab.marks)
-    null = figures.null_figure(test["null"], test["auc"], test["p"], lab.marks)
-    section.plots(
-        [
-            Plot(splits, "One shuffle for both splits, with 95% intervals over people. The dotted line is chance."),
-            Plot(null, "The person split, refitted for each permutation."),
-        ]
-    )
+    if "window" in found["splits"]["true"]:
+        figure = figures.splits_figure(found["splits"], by_window.chance, lab.marks, by_window)
+        plots.append(Plot(figure, "One shuffle for both splits, with 95% intervals. The dotted line is chance."))
+    figure = figures.null_figure(test["null"], test[main.key], test["p"], lab.marks, main)
+    plots.append(Plot(figure, "The person split, refitted for each permutation."))
+    write_csv(lab.folder / "tables" / "permutations.csv", pd.DataFrame({main.key: test["null"]}))
+    if within := found.get("permutation_within_diagnoses"):
+        title = "The score against the diagnosis alone"
+        figure = figures.null_figure(within["null"], within[main.key], within["p"], lab.marks, main, title)
+        plots.append(Plot(figure, "Scores are swapped only between people of one diagnosis, which keeps its level."))
+        write_csv(lab.folder / "tables" / "permutations_within_diagnoses.csv", pd.DataFrame({main.key: within["null"]}))
+    section.plots(plots)
     rows = [
         {"labels": labels, "split": split, "per": level}
-        | {key: scores[key] for key in ("balanced_accuracy", "auc", "auc_ci")}
+        | {key: scores[key] for key in (by_window.key, main.key, f"{main.key}_ci")}
         for labels, splits in found["splits"].items()
         for split, levels in splits.items()
         for level, scores in levels.items()
     ]
     lab.table(section, "splits", _table(rows), "Quote only the person split")
-    write_csv(lab.folder / "tables" / "permutations.csv", pd.DataFrame({"auc": test["null"]}))
 
 
-def _confounds(lab: StudyContext, section: Section, found: Found) -> None:
+def _confounds(lab: StudyContext, section: Section, found: Found, main: Measure) -> None:
     if not found["baselines"]:
         section.text("Add columns named age, sex or site to the participants' table to have them tested.")
         return
     section.text(
-        "A baseline is a logistic regression that sees no EEG, in the model's own folds. A model that rests on sex or "
-        "site alone falls to chance within one sex or site."
+        f"A baseline is a {'logistic' if found['classes'] else 'ridge'} regression that sees no EEG, in the model's "
+        "own folds. A model that rests on sex or site alone falls to chance within one sex or site."
     )
     without = {"EEG model": found["permutation"]} | {row["from"]: row for row in found["baselines"]}
-    plots = [Plot(figures.intervals_figure(without, "With and without EEG", lab.marks), "All on held-out people.")]
+    figure = figures.intervals_figure(without, "With and without EEG", lab.marks, main)
+    plots = [Plot(figure, "All on held-out people.")]
     if found["subgroups"]:
         within = {"everyone": found["permutation"]} | {row["group"]: row for row in found["subgroups"]}
-        figure = figures.intervals_figure(within, "Within a sex or site", lab.marks)
+        figure = figures.intervals_figure(within, "Within a sex or site", lab.marks, main)
         plots.append(Plot(figure, "The EEG model's held-out predictions, a group at a time."))
     section.plots(plots)
     captions = {
-        "baselines": "Baselines. The lead is the EEG model's AUC minus theirs",
+        "baselines": f"Baselines. The lead is the EEG model's {main.title} minus theirs",
         "associations": "Each trait against the label, over the whole cohort",
         "subgroups": "The EEG model in each group",
     }
@@ -87,16 +98,20 @@ def _confounds(lab: StudyContext, section: Section, found: Found) -> None:
             lab.table(section, name, _table(found[name]), caption)
 
 
-def _probabilities(lab: StudyContext, section: Section, found: Found) -> None:
-    bins, points = pd.DataFrame(found["calibration"]["bins"]), pd.DataFrame(found["learning_curve"])
-    section.plots(
-        [
-            Plot(figures.reliability_figure(bins, lab.marks), "A dot is a bin of people. Classes weigh equally."),
-            Plot(figures.people_figure(points, lab.marks), "The same people are tested at every size."),
-        ]
-    )
-    lab.table(section, "calibration", bins, "Calibration")
+def _calibration(lab: StudyContext, section: Section, found: Found, main: Measure) -> None:
+    points = pd.DataFrame(found["learning_curve"])
     write_csv(lab.folder / "tables" / "learning_curve.csv", points)
+    learning = Plot(figures.people_figure(points, lab.marks, main), "The same people are tested at every size.")
+    if found["calibration"] is None:
+        section.plots([learning])
+        return
+    bins = pd.DataFrame(found["calibration"]["bins"])
+    if found["classes"]:
+        plot = Plot(figures.reliability_figure(bins, lab.marks), "A dot is a bin of people. Classes weigh equally.")
+    else:
+        plot = Plot(figures.score_bins_figure(bins, lab.marks), "A dot is a bin of people. The dotted line is ideal.")
+    section.plots([plot, learning])
+    lab.table(section, "calibration", bins, "Calibration")
 
 
 def _table(rows: Sequence[Found]) -> pd.DataFrame:

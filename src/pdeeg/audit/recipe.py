@@ -5,12 +5,11 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any, ClassVar
 
-import pandas as pd
-
 from pdeeg import __version__
 from pdeeg.audit import verdicts
 from pdeeg.audit.baselines import LENGTH, baselines, subgroups, unit_traits
-from pdeeg.audit.calibration import calibration, reliability
+from pdeeg.audit.calibration import calibration_of
+from pdeeg.audit.measure import main_measure, window_measure
 from pdeeg.audit.page import add_audit
 from pdeeg.audit.permutation import affordable, p_value
 from pdeeg.audit.refits import Refit, Refitter
@@ -18,7 +17,9 @@ from pdeeg.base.bounds import Count
 from pdeeg.base.console import duration_text, say
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest, write_json
-from pdeeg.data.confounds import associations, traits
+from pdeeg.covariates.confounds import trait_tests
+from pdeeg.covariates.gain import covariate_remarks
+from pdeeg.data.confounds import traits
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.sites import LeaveSiteOut
 from pdeeg.recipes.base import Study
@@ -26,6 +27,8 @@ from pdeeg.recipes.context import StudyContext
 from pdeeg.report.page import Page
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.runs.train import labelled_features
+from pdeeg.targets import Target
+from pdeeg.transforms.features import COVARIATE
 
 FORMAT = 1
 FILE = "audit.json"
@@ -48,6 +51,7 @@ class Audit(Study):
 
     title: ClassVar[str] = "Audit"
     paper: ClassVar[str] = ""
+    targets: ClassVar = Target
 
     permutations: Count | None = None
     draws: Count | None = None
@@ -58,64 +62,68 @@ class Audit(Study):
     def run(self, lab: StudyContext, page: Page) -> None:
         experiment = lab.experiment()
         result = lab.train("person split", experiment).result
-        if result.metrics["subject"]["auc"] is None:
-            raise InputError("The people tested lack a class, so there is no AUC to audit. Choose another cv or site.")
-        X, seed, compute = labelled_features(experiment), experiment.seed, experiment.compute
+        X, seed = labelled_features(experiment), experiment.seed
+        target, diagnoses = X.target, X.target.diagnoses(experiment.cohort)
+        if result.metrics["subject"][target.main] is None:
+            raise InputError(
+                f"The people tested ({target.census(result.predictions)}) give no "
+                f"{target.metrics[target.main].title} to audit. Choose another cv or site."
+            )
         entries = [entry.folder.name for entry in experiment.extraction.entries]
-        store = lab.work / digest(result.info.fingerprint, entries, X.table["site"].tolist())
-        refitter = Refitter(experiment.learner, X, experiment.cv, seed, store)
+        columns = X.table[["site"]].join(X.table.filter(like=COVARIATE)).to_dict("list")
+        store = lab.work / digest(result.info.fingerprint, entries, columns, diagnoses.to_dict())
+        refitter = Refitter(experiment.learner, X, experiment.cv, seed, store, diagnoses)
 
-        refits = [Refit(0, full=True), Refit(by_window=True, full=True), Refit(0, by_window=True, full=True)]
-        first, *leaky = refitter.all("Splits", refits, compute)
+        first, splits = _splits(experiment, refitter, result)
         found: dict[str, Any] = {
             "format": FORMAT,
             "version": __version__,
             **{key: getattr(result.info, key) for key in ("model", "transform", "data", "cv", "seed", "fingerprint")},
-            **{key: result.metrics[key] for key in ("n_subjects", "classes")},
-            "splits": {
-                "true": {"person": _levels(result.metrics), "window": _levels(leaky[0])},
-                "shuffled": {"person": _levels(first), "window": _levels(leaky[1])},
-            },
-            "permutation": self._permutation(experiment, refitter, result, first),
+            "n_subjects": result.metrics["n_subjects"],
+            **target.describe(),
+            "splits": splits,
+            **self._permutations(experiment, refitter, result, first),
             **_without_eeg(experiment, refitter, result),
-            "calibration": calibration(result.predictions, X.classes, seed)
-            | {"bins": reliability(result.predictions, X.classes).to_dict("records")},
+            **{key: result.metrics[key] for key in ("covariates",) if key in result.metrics},
+            "calibration": calibration_of(result.predictions, target, seed),
             "learning_curve": self._learning_curve(lab, refitter, result, first["seconds"]),
         }
-        found["sentences"] = _sentences(found, lab.marks)
+        found["sentences"] = _sentences(found, target, lab.marks)
         found["warnings"] = [asdict(notice) for notice in lab.notices]
-        _log_fits(lab, found)
+        _log_fits(lab, found, target.main)
         add_audit(lab, page, found)
         write_json(lab.folder / FILE, found)
         lab.files.append(FILE)
 
-    def _permutation(
+    def _permutations(
         self, experiment: Experiment, refitter: Refitter, result: RunResult, first: dict[str, Any]
     ) -> dict[str, Any]:
+        """Test against chance and, in a cohort of several diagnoses, against knowing the diagnosis alone."""
+        target, diagnoses = refitter.X.target, result.metrics.get("within", {})
         count, seconds = self.permutations or affordable(first["seconds"]), first["seconds"]
+        total = count * seconds * (2 if diagnoses else 1)
         say(
-            f"Permutations: {count}, at {seconds:.2g} s each, so up to {duration_text(count * seconds)}. "
+            f"Permutations: {count}{', and as many within diagnoses' * bool(diagnoses)}, at {seconds:.2g} s each, so "
+            f"up to {duration_text(total)}. "
             f"The smallest possible p is {1 / (count + 1):.2g}; audit.permutations= changes that."
         )
         rest = refitter.all("Permutations", [Refit(number) for number in range(1, count)], experiment.compute)
-        # A permutation can leave the tested people without a class. It is then like no run that gives an AUC.
-        null = [scores["auc"] for scores in (first, *rest) if scores["auc"] is not None]
-        scores = result.metrics["subject"]
-        between = "within sites" if isinstance(experiment.cv, LeaveSiteOut) else "between people"
-        return {
-            "auc": scores["auc"],
-            "auc_ci": scores["auc_ci"],
-            "scheme": "within people" if _within_person(refitter) else between,
-            "p": p_value(scores["auc"], null),
-            "smallest_p": 1 / (len(null) + 1),
-            "null_mean": fmean(null),
-            "null": null,
-        }
+        scheme = "within sites" if isinstance(experiment.cv, LeaveSiteOut) else "between people"
+        if target.classes and not refitter.X.table.drop_duplicates(["subject", "label"])["subject"].is_unique:
+            scheme = "within people"
+        found = {"permutation": _test(result, [first, *rest], scheme)}
+        if diagnoses:
+            refits = [Refit(number, within_diagnoses=True) for number in range(count)]
+            test = _test(result, refitter.all("Within diagnoses", refits, experiment.compute), "within diagnoses")
+            keys = ("n_subjects", target.main, f"{target.main}_ci")
+            each = {name: {key: scores.get(key) for key in keys} for name, scores in diagnoses.items()}
+            found["permutation_within_diagnoses"] = test | {"diagnoses": each}
+        return found
 
     def _learning_curve(
         self, lab: StudyContext, refitter: Refitter, result: RunResult, seconds: float
     ) -> list[dict[str, Any]]:
-        draws = self.draws or (_QUICK_DRAWS if seconds < _QUICK_SECONDS else 1)
+        draws, main = self.draws or (_QUICK_DRAWS if seconds < _QUICK_SECONDS else 1), result.target.main
         refits = [Refit(share=share, draw=draw) for share in _SHARES for draw in range(draws)]
         everyone, points = float(result.folds["n_train"].mean()), []
         for refit, scores in zip(refits, refitter.all("Learning curve", refits, lab.experiment().compute), strict=True):
@@ -123,54 +131,90 @@ class Audit(Study):
                 message = f"The learning curve has no point at {refit.share:.0%} of the people: {scores['error']}"
                 lab.note([Notice("small_cohort", message)])
             elif scores["n_train"] < everyone:
-                points.append({"draw": refit.draw, "n_train": scores["n_train"], "auc": scores["auc"]})
-        return [*points, {"draw": 0, "n_train": everyone, "auc": result.metrics["subject"]["auc"]}]
+                points.append({"draw": refit.draw, "n_train": scores["n_train"], main: scores[main]})
+        return [*points, {"draw": 0, "n_train": everyone, main: result.metrics["subject"][main]}]
+
+
+def _splits(experiment: Experiment, refitter: Refitter, result: RunResult) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the first permutation, and the scores by labels and split. With one row a person, no split can leak."""
+    refits = [Refit(0, full=True)]
+    if not refitter.X.table["subject"].is_unique:
+        refits += [Refit(by_window=True, full=True), Refit(0, by_window=True, full=True)]
+    first, *leaky = refitter.all("Splits", refits, experiment.compute)
+    splits = {"true": {"person": _levels(result.metrics)}, "shuffled": {"person": _levels(first)}}
+    for by_split, scores in zip(splits.values(), leaky, strict=False):
+        by_split["window"] = _levels(scores)
+    return first, splits
+
+
+def _test(result: RunResult, refits: Sequence[dict[str, Any]], scheme: str) -> dict[str, Any]:
+    main, scores = result.target.main, result.metrics["subject"]
+    # A permutation can leave the tested people without a class or an event. It is then like no run that gives a score.
+    null = [refit[main] for refit in refits if refit[main] is not None]
+    if not null:
+        raise InputError(
+            "No permutation left the tested people a score. Raise audit.permutations, or test more people."
+        )
+    return {
+        main: scores[main],
+        f"{main}_ci": scores[f"{main}_ci"],
+        "scheme": scheme,
+        "p": p_value(scores[main], null),
+        "smallest_p": 1 / (len(null) + 1),
+        "null_mean": fmean(null),
+        "null": null,
+    }
 
 
 def _without_eeg(experiment: Experiment, refitter: Refitter, result: RunResult) -> dict[str, Any]:
     X, people = refitter.X, traits(experiment.cohort)
     units, tests = unit_traits(X, people), []
-    if not _within_person(refitter):
-        each = units.reset_index("label")
-        # Length is a family of its own, so that the other traits get the p that every run's warning gives.
-        for family in (units.columns.drop(LENGTH, errors="ignore"), units.columns.intersection([LENGTH])):
-            tests += associations(pd.DataFrame(each[family]), each["label"])
+    each, labels = units.groupby("subject").first(), units.index.to_frame(index=False)
+    # Length is a family of its own, so that the other traits get the p that every run's warning gives.
+    for family in (units.columns.drop(LENGTH, errors="ignore"), units.columns.intersection([LENGTH])):
+        tests += trait_tests(each[family], labels, X.target)
     return {
-        "associations": [asdict(test) | {"confounds": test.confounds} for test in tests],
+        "associations": tests,
         "baselines": baselines(X, units, experiment.cv, result.predictions, experiment.seed),
-        "subgroups": subgroups(result.predictions, people, X.classes, experiment.seed),
+        "subgroups": subgroups(result.predictions, people, X.target, experiment.seed),
     }
 
 
-def _log_fits(lab: StudyContext, found: dict[str, Any]) -> None:
+def _log_fits(lab: StudyContext, found: dict[str, Any], main: str) -> None:
     """Log what was fitted beside the main run. The permutations are one series, and so is the learning curve."""
     model, splits = found["model"], found["splits"]
     for labels, split in (("shuffled", "person"), ("true", "window"), ("shuffled", "window")):
-        flags = {"leaky": split == "window", "shuffled": labels == "shuffled" or lab.experiment().shuffle_labels}
-        lab.fits.add_scores("split", f"{split} split", splits[labels][split], model=model, **flags)
-    null = [{"auc": auc} for auc in found["permutation"]["null"]]
-    lab.fits.add_series("permutations", "permutations", null, model=model, shuffled=True)
+        if split in splits[labels]:
+            flags = {"leaky": split == "window", "shuffled": labels == "shuffled" or lab.experiment().shuffle_labels}
+            lab.fits.add_scores("split", f"{split} split", splits[labels][split], model=model, **flags)
+    for key, name in (("permutation", "permutations"), ("permutation_within_diagnoses", "within diagnoses")):
+        if key in found:
+            null = [{main: value} for value in found[key]["null"]]
+            lab.fits.add_series("permutations", name, null, model=model, shuffled=True)
     lab.fits.add_series("learning_curve", "learning curve", found["learning_curve"], model=model)
     for baseline in found["baselines"]:
-        scores = {"subject": {"auc": baseline["auc"], "auc_ci": baseline["auc_ci"]}}
+        scores = {"subject": {key: baseline[key] for key in (main, f"{main}_ci")}}
         lab.fits.add_scores("baseline", f"without EEG: {baseline['from']}", scores)
 
 
-def _sentences(found: dict[str, Any], marks: Sequence[str]) -> list[str]:
+def _sentences(found: dict[str, Any], target: Target, marks: Sequence[str]) -> list[str]:
+    main, by_window, test = main_measure(target), window_measure(target), found["permutation"]
+    said = [f"{' and '.join(marks).capitalize()}: these figures say nothing about real patients."] if marks else []
+    said.append(verdicts.chance(test, main))
+    if within := found.get("permutation_within_diagnoses"):
+        said.append(verdicts.beyond_diagnosis(within, main))
+    if added := found.get("covariates", {}).get("added"):
+        said.append(verdicts.added_columns(added))
     return [
-        *([f"{' and '.join(marks).capitalize()}: these figures say nothing about real patients."] if marks else []),
-        verdicts.chance(found["permutation"]),
-        verdicts.leakage(found["splits"], 1 / len(found["classes"]), found["permutation"]["scheme"]),
-        *verdicts.confounds(found["permutation"], found["associations"], found["baselines"]),
-        *verdicts.groups(found["subgroups"]),
+        *said,
+        *covariate_remarks(found, target),
+        verdicts.leakage(found["splits"], by_window.chance, test["scheme"], by_window),
+        *verdicts.confounds(test, found["associations"], found["baselines"], main),
+        *verdicts.groups(found["subgroups"], main),
         verdicts.calibration(found["calibration"]),
-        verdicts.learning(found["learning_curve"]),
+        verdicts.learning(found["learning_curve"], main),
     ]
 
 
 def _levels(scores: dict[str, Any]) -> dict[str, Any]:
     return {level: scores[level] for level in ("subject", "window")}
-
-
-def _within_person(refitter: Refitter) -> bool:
-    return bool(refitter.X.table.groupby("subject")["label"].nunique().max() > 1)

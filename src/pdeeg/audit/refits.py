@@ -16,12 +16,12 @@ from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest, read_stamped, write_json
 from pdeeg.base.parallel import Compute
 from pdeeg.base.seeds import derive_seed
-from pdeeg.evaluate.crossval import cross_validate
+from pdeeg.evaluate.crossval import per_person
+from pdeeg.evaluate.fold import run_fold
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.sites import LeaveSiteOut
-from pdeeg.evaluate.splits import Split, Splitter, WindowKFold
+from pdeeg.evaluate.splits import Fold, Split, Splitter, WindowKFold
 from pdeeg.models.base import Model
-from pdeeg.targets.class_metrics import ClassScorer
 from pdeeg.transforms.features import Features
 
 FORMAT = 1
@@ -40,7 +40,9 @@ class Refit:
     share, draw
         The share of each fold's training people to keep, and the number of that random choice.
     full
-        Give every metric with its interval, under ``subject`` and ``window``, beside the AUC per person.
+        Give every metric with its interval, under ``subject`` and ``window``, beside the main one per person.
+    within_diagnoses
+        Permute only between people of one diagnosis.
     """
 
     shuffle: int | None = None
@@ -48,11 +50,12 @@ class Refit:
     share: float = 1.0
     draw: int = 0
     full: bool = False
+    within_diagnoses: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Thinned(Splitter):
-    """The folds of ``cv`` with a share of each class's training people, two at least. A smaller share is a subset."""
+    """The folds of ``cv`` with a share of each stratum's training people, two at least. A smaller share is a subset."""
 
     cv: Splitter
     share: float
@@ -82,6 +85,7 @@ class Refitter:
     cv: Splitter
     seed: int = 0
     store: Path | None = None
+    diagnoses: pd.Series | None = None
 
     def all(self, title: str, refits: Sequence[Refit], compute: Compute) -> list[dict[str, Any]]:
         found: list[dict[str, Any]] = []
@@ -92,7 +96,7 @@ class Refitter:
         return found
 
     def __call__(self, refit: Refit) -> dict[str, Any]:
-        """Return ``auc`` per person, the mean ``n_train`` people of a fold, and ``seconds``; or an ``error``."""
+        """Return the main metric per person, a fold's mean ``n_train`` people, and ``seconds``; or an ``error``."""
         path = self.store / f"{digest(astuple(refit))}.json" if self.store else None
         if path:
             with suppress(InputError):
@@ -111,16 +115,31 @@ class Refitter:
         started, X, cv = time.monotonic(), self.X, self.cv
         if refit.shuffle is not None:
             seed = derive_seed(self.seed, "permutation", refit.shuffle)
-            X = shuffle_labels(X, seed, within_site=isinstance(cv, LeaveSiteOut))
+            within = self.diagnoses if refit.within_diagnoses else None
+            X = shuffle_labels(X, seed, within_site=isinstance(cv, LeaveSiteOut), within=within)
         if refit.by_window:
             cv = WindowKFold(n_splits=getattr(cv, "n_splits", WindowKFold.n_splits))
         splitter = Thinned(cv=cv, share=refit.share, draw=refit.draw) if refit.share < 1 else cv
-        found = cross_validate(self.model, X, splitter, self.seed, Compute(n_jobs=1))
-        scorer = ClassScorer(found.predictions, X.classes, cv.paired)
-        auc = float(scorer(np.ones((1, len(scorer.people))))["auc"][0])
-        scores = {
-            "auc": round(auc, 6) if math.isfinite(auc) else None,
-            "n_train": float(found.folds["n_train"].mean()),
+        target, folds = X.target, splitter.balanced(X, splitter.folds(X, self.seed), self.seed)
+        windows = self._held_out(X, folds)
+        people = target.scorer(per_person(windows, target), cv.paired)
+        value, person = people.point()[target.main], pd.factorize(X.table["subject"])[0]
+        scores: dict[str, Any] = {
+            target.main: round(value, 6) if math.isfinite(value) else None,
+            "n_train": float(np.mean([len(np.unique(person[fold.train])) for fold in folds])),
             "seconds": time.monotonic() - started,
         }
-        return scores | (found.scores(self.seed) if refit.full else {})
+        if refit.full:
+            scores["subject"] = people.summary(self.seed)
+            scores["window"] = target.scorer(windows, cv.paired).summary(self.seed)
+        return scores
+
+    def _held_out(self, X: Features, folds: Sequence[Fold]) -> pd.DataFrame:
+        """Predict as `cross_validate` does, without its tables and metrics per fold, which can outlast the fits."""
+        who, parts = X.table[["subject", "label"]], []
+        for fold in folds:
+            outputs = run_fold(self.model, X, self.seed, None, lambda *_: None, fold).probabilities
+            rows = {name: column.to_numpy()[fold.test] for name, column in who.items()}
+            rows |= {"repeat": fold.repeat, "fold": fold.number, **dict(zip(X.target.columns, outputs.T, strict=True))}
+            parts.append(X.target.annotate(pd.DataFrame(rows), who.iloc[fold.train]))
+        return pd.concat(parts, ignore_index=True)

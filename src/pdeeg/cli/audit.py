@@ -2,6 +2,7 @@
 
 pdeeg audit model=logistic
 pdeeg audit model=bag data=bids data.root=my-study data.label=Group audit.permutations=999
+pdeeg audit model=logistic target=score data.label=moca 'covariates.remove=[age]'
 pdeeg audit --from runs/my-run/config.yaml
 """
 

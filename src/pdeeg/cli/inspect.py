@@ -3,6 +3,7 @@
 pdeeg inspect night.edf
 pdeeg inspect scores.txt data.stage_codes=rk
 pdeeg inspect my-study data.label=Group preprocess.ica=true
+pdeeg inspect my-study target=score data.label=MMSE
 pdeeg inspect data=ds004584
 """
 
@@ -45,6 +46,7 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
     from pdeeg.config.compose import compose
     from pdeeg.config.overrides import setting
     from pdeeg.data.cohort import Source
+    from pdeeg.data.features.folder import holds_features
     from pdeeg.data.paths import existing
     from pdeeg.data.readers import SUFFIXES
     from pdeeg.data.sleep.read import looks_like_hypnogram
@@ -52,7 +54,9 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
 
     def cohort(*more: str) -> dict[str, Any]:
         built = inputs(compose([*more, *words], base))
-        return inspect.inspect_cohort(built.data, built.preprocess, built.compute)
+        if built.is_table:
+            return inspect.inspect_table(built)
+        return inspect.inspect_cohort(built.data, built.preprocess, built.compute, built.target)
 
     if name is None:
         return cohort()
@@ -61,6 +65,8 @@ def _inspect(name: str | None, words: list[str], base: Path | None) -> dict[str,
         raise InputError(f"{path} is only a part of a recording. Name the {header} file beside it.")
     if path.is_dir() and any(child.is_dir() for child in path.glob("sub-*")):
         return cohort("data=bids", setting("data.root", str(path)))
+    if holds_features(path) if path.is_dir() else path.stem.lower() == "features":
+        return cohort("data=features", setting("data.root", str(path)))
     if path.is_file() and path.suffix.lower() not in SUFFIXES and not looks_like_hypnogram(path):
         return cohort("data=table", setting("data.table", str(path)))
 

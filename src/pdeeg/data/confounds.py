@@ -80,15 +80,19 @@ def confound_notices(cohort: Cohort) -> list[Notice]:
     if not cohort.classes or not labels.index.is_unique:  # People are then their own controls.
         return []
     return [
-        Notice(
-            "confound",
-            f"{found.trait.capitalize()} alone predicts {cohort.label} (AUC {found.auc:.2f}, corrected "
-            f"p = {found.p:.2g}, {found.n} people), so the EEG may differ by {found.trait} rather than by "
-            f"{cohort.label}. pdeeg audit sets a model against {found.trait} alone.",
-        )
+        confound_notice(found.trait, cohort.label, f"AUC {found.auc:.2f}", found.p, found.n)
         for found in associations(traits(cohort), labels)
         if found.confounds
     ]
+
+
+def confound_notice(trait: str, label: str, score: str, p: float, n_people: int) -> Notice:
+    return Notice(
+        "confound",
+        f"{trait.capitalize()} alone predicts {label} ({score}, corrected p = {p:.2g}, {n_people} people), so the EEG "
+        f"may differ by {trait} rather than by {label}. pdeeg audit sets a model against {trait} alone, and "
+        f"'covariates.remove=[{trait}]' takes it out of the features.",
+    )
 
 
 def size_notices(cohort: Cohort) -> list[Notice]:

@@ -1,6 +1,7 @@
 """Who is in each group: a paper's first table."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -28,19 +29,28 @@ def demographics(cohort: Cohort) -> pd.DataFrame:
     """Return a row per participant column and a column per class, with a test of whether the classes differ.
 
     Numbers get mean (SD) and Welch's t-test or ANOVA; categories get counts and a chi-squared test. Where people
-    are in several classes, the groups are not independent and nothing is tested.
+    are in several classes, the groups are not independent and nothing is tested. A cohort without classes has one
+    column, for everyone, and a row for its label too.
     """
     labels, people = cohort.labels.drop_duplicates(), cohort.participants
     members = {name: labels["subject"][labels["label"] == name] for name in cohort.classes}
+    if members:
+        people = people.drop(columns=cohort.label, errors="ignore")
+    else:
+        members = {"Everyone": labels["subject"].drop_duplicates()}
     rows: list[dict[str, object]] = [{"": "People", **{name: str(len(who)) for name, who in members.items()}}]
-    for name, column in people.drop(columns=cohort.label, errors="ignore").items():
+    for name, column in people.items():
         if (values := numbers(column)) is not None and values.nunique() > 2:
             rows.append({"": name, **_numeric({group: values[who].dropna() for group, who in members.items()})})
         elif 1 < column[column != ""].nunique() <= min(_MOST_CATEGORIES, len(people) - 1):
             rows.append({"": name, **_categorical({group: column[who] for group, who in members.items()})})
-    table = pd.DataFrame(rows, columns=["", *cohort.classes, "Test", "p", "Cohen's d"]).fillna({"Test": ""})
+    table = pd.DataFrame(rows, columns=["", *members, "Test", "p", "Cohen's d"]).fillna({"Test": ""})
     tested = labels["subject"].is_unique and table["p"].notna().any()
-    return (table if tested else table[["", *cohort.classes]]).dropna(axis=1, how="all")
+    return (table if tested else table[["", *members]]).dropna(axis=1, how="all")
+
+
+def demographics_title(label: str, classes: Sequence[str]) -> str:
+    return f"Groups by {label}" if classes else f"People with a known {label}"
 
 
 def _numeric(groups: dict[str, pd.Series]) -> dict[str, object]:

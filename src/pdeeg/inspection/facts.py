@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -19,10 +19,13 @@ from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.demographics import demographics
 from pdeeg.data.duplicates import duplicate_notices
+from pdeeg.data.features.table import Row
 from pdeeg.data.preprocess import Preprocess
 from pdeeg.data.quality import assess, header_notices, quality_notices, quality_table
 from pdeeg.data.readers import EegFile
 from pdeeg.data.sleep.read import Scoring, read_hypnogram
+from pdeeg.runs.experiment import Inputs
+from pdeeg.targets import Target
 
 Facts = dict[str, Any]
 
@@ -60,11 +63,11 @@ def inspect_hypnogram(path: Path, scoring: Scoring) -> Facts:
     return {"kind": "hypnogram", **seconds, **_warnings(hypnogram.notices)}
 
 
-def inspect_cohort(data: Dataset, preprocess: Preprocess, compute: Compute) -> Facts:
+def inspect_cohort(data: Dataset, preprocess: Preprocess, compute: Compute, target: Target | None = None) -> Facts:
     """Describe a cohort as training would get it, except that broken files and duplicates are only warnings."""
     data = replace(data, skip_broken=True)
     try:
-        cohort = data.load()
+        cohort = target.cohort(data) if target else data.load()
     except InputError as error:
         if data.label or data.classes or data.stages:
             raise
@@ -72,6 +75,28 @@ def inspect_cohort(data: Dataset, preprocess: Preprocess, compute: Compute) -> F
         sources, notices = data.discover()
         return inspect_sources(sources, preprocess, compute, [Notice("no_label", str(error)), *notices])
     return inspect_sources(cohort.sources, preprocess, compute, cohort.notices) | _groups(cohort)
+
+
+def inspect_table(inputs: Inputs) -> Facts:
+    """Describe a table of features, which has no signals to check."""
+    groups: Facts = {}
+    try:
+        sources, notices = list(inputs.cohort.sources), [*inputs.cohort.notices, *inputs.extraction.notices]
+        groups = _groups(inputs.cohort)
+    except InputError as error:
+        if inputs.data.label or inputs.data.classes or inputs.data.stages:
+            raise
+        sources, found = inputs.data.discover()
+        notices = [Notice("no_label", str(error)), *found]
+    return {
+        "kind": "table of features",
+        "n_subjects": len({source.subject for source in sources}),
+        "n_rows": len(sources),
+        "features": list(cast(Row, sources[0]).names) if sources else [],
+        "columns": list(dict.fromkeys(name for source in sources for name in source.attributes)),
+        **groups,
+        **_warnings(notices),
+    }
 
 
 def inspect_sources(

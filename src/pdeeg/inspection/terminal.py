@@ -7,6 +7,7 @@ import pandas as pd
 
 from pdeeg.base.console import duration_text
 from pdeeg.base.errors import listing
+from pdeeg.data.demographics import demographics_title
 from pdeeg.data.quality import FINDINGS, dropped
 from pdeeg.report.terminal import print_table, stdout
 
@@ -20,7 +21,7 @@ def print_inspection(name: str, facts: Mapping[str, Any]) -> None:
         if text:
             out.print(f"  {title + ':':<16}{text}", soft_wrap=True)
     if rows := facts.get("demographics"):
-        print_table(pd.DataFrame(rows), f"Groups by {facts['label']}")
+        print_table(pd.DataFrame(rows), demographics_title(facts["label"], facts["classes"]))
     if rows := facts.get("quality"):
         _print_quality(pd.DataFrame(rows))
     for warning in facts["warnings"]:
@@ -35,6 +36,8 @@ def _lines(facts: Mapping[str, Any]) -> dict[str, object]:
     lines: dict[str, object] = {
         "People": facts.get("n_subjects"),
         "Recordings": facts.get("n_recordings"),
+        "Rows": facts.get("n_rows"),
+        "Features": "features" in facts and f"{len(facts['features'])}: {listing(facts['features'], 8)}",
         "Columns": ", ".join(facts.get("columns", [])),
         "EEG channels": channels and f"{len(channels)}: {listing(channels)}",
         "Not EEG": _pairs(facts.get("other_channels", {})),

@@ -7,6 +7,7 @@ from typing import ClassVar
 from pdeeg.recipes.context import StudyContext
 from pdeeg.report.page import Page
 from pdeeg.runs.experiment import Inputs
+from pdeeg.targets import Classes, Target
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,7 @@ class Study(ABC):
 
     title: ClassVar[str]
     paper: ClassVar[str]  # A citation
+    targets: ClassVar[type[Target]] = Classes  # Target itself, for a study that takes them all
 
     @abstractmethod
     def plan(self, lab: StudyContext) -> list[Inputs]:

@@ -12,7 +12,7 @@ from pdeeg.base.console import duration_text, say
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import digest, read_stamped, remove, write_json, write_text
 from pdeeg.base.yaml_files import yaml_text
-from pdeeg.data.demographics import demographics
+from pdeeg.data.demographics import demographics, demographics_title
 from pdeeg.evaluate.result import RunInfo, read_config
 from pdeeg.recipes import fits
 from pdeeg.recipes.base import Study
@@ -30,6 +30,13 @@ FORMAT = 1
 
 def checked_plan(study: Study, lab: StudyContext) -> list[Inputs]:
     """Stop before any work if the cohort lacks what some part of the study needs."""
+    target = lab.experiment().target
+    if not isinstance(target, study.targets):
+        raise InputError(
+            f'"{study.title}" compares classes, and target={target.name} has none. Leave out target={target.name} and '
+            "name a column of classes with data.label, or cut a score in two with data.threshold=VALUE. "
+            "pdeeg train and pdeeg audit take every target."
+        )
     plan = study.plan(lab)
     for inputs in plan:
         inputs.check()
@@ -109,7 +116,8 @@ def _run(name: str, study: Study, lab: StudyContext) -> Page:
         cohort.text(
             f"The method is that of {study.paper}. This is another cohort, so these are not that paper's results."
         )
-    lab.table(cohort, "demographics", demographics(lab.cohort), f"Groups by {lab.cohort.label}")
+    title = demographics_title(lab.cohort.label, lab.cohort.classes)
+    lab.table(cohort, "demographics", demographics(lab.cohort), title)
     study.run(lab, page)
     return page
 
