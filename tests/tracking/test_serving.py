@@ -70,6 +70,11 @@ def test_the_logged_model_takes_lists_and_tables_and_answers_in_json(pdeeg, home
         from mlflow.pyfunc import load_model
 
     model, files = load_model(logged.model_uri), [file, "absent.edf"]
+    assert {"file", "hypnogram"} < set(model.metadata.get_input_schema().input_names())
+    for given in (files, pd.DataFrame({"file": files})):
+        assert model.predict(given)["p_pd"][0] == pytest.approx(expected)
+
+    model = load_model(f"runs:/{logged.source_run_id}/model")
     tables = pd.DataFrame({"file": files, "hypnogram": None}), pd.DataFrame({"recording": files})
     for given in (file, Path(file), [Path(file)], {"file": files}, *tables):
         answers = model.predict(given)

@@ -18,6 +18,7 @@ from mlflow.entities import LoggedModel, LoggedModelOutput, Run
 from mlflow.exceptions import MlflowException
 from mlflow.models import Model, ModelSignature
 from mlflow.types import ColSpec, Schema
+from mlflow.types.schema import AnyType
 
 from pdeeg import __version__
 from pdeeg.base.files import write_text
@@ -37,17 +38,27 @@ _SCORES = "This model was fitted on everyone. Its scores are those of the run's 
 _TAGS = ("model", "transform", "data", "label", "leaky", "simulated", "shuffled")
 
 
-def signature(target: Target) -> ModelSignature:
-    """Describe what `pdeeg.predict.pyfunc.FileModel.predict` returns.
-
-    The model checks its own input. Given a schema of inputs, MLflow would refuse a `Path` and an age that is an
-    integer, and drop every column that the schema spells in another way.
-    """
+def signature(target: Target, inputs: Schema | None = None) -> ModelSignature:
+    """Describe `pdeeg.predict.pyfunc.FileModel.predict`."""
     outputs = [ColSpec("string", "file")]
     outputs += [ColSpec("string", "label", required=False)] * bool(target.classes)
     outputs += [ColSpec("double", name, required=False) for name in target.columns]
     outputs += [ColSpec("string", "warnings"), ColSpec("string", "error")]
-    return ModelSignature(outputs=Schema(list(outputs)))
+    return ModelSignature(inputs, Schema(list(outputs)))
+
+
+def input_schema(result: RunResult) -> Schema | None:
+    """Name the columns that a model of recordings takes. MLflow makes a plain list of paths a column named 0.
+
+    Only the logged model has it. MLflow enforces it, and so refuses a `Path` or a column of paths with another name,
+    both of which programs may give to a run's own ``model/``.
+    """
+    if result.info.transform == "table":  # Its columns may be tens of thousands, and the model matches them itself.
+        return None
+    columns = [ColSpec("string", name, required=False) for name in (0, "file", "hypnogram")]  # type: ignore[arg-type]
+    used = result.metrics.get("covariates", {})
+    covariates = dict.fromkeys([*used.get("removed", ()), *used.get("added", ())])
+    return Schema([*columns, *(ColSpec(AnyType(), name, required=False) for name in covariates)])
 
 
 def describe_model(folder: Path, result: RunResult, run_id: str, model_id: str | None = None) -> None:
@@ -67,7 +78,7 @@ def describe_model(folder: Path, result: RunResult, run_id: str, model_id: str |
         run_id=run_id,
         model_id=model_id,
         model_uuid=uuid.uuid4().hex,
-        signature=signature(target),
+        signature=signature(target, input_schema(result) if model_id else None),
         metadata=about,
     )
     environments = {"conda": "conda.yaml", "virtualenv": "python_env.yaml"}
@@ -90,13 +101,16 @@ def log_model(store: Store, run_id: str, folder: Path, result: RunResult) -> str
     client, run = store.client, store.client.get_run(run_id)
     model = _logged_model(store, run, result)
     with TemporaryDirectory(prefix="pdeeg-") as scratch:
-        describe_model(Path(scratch), result, run_id, model.model_id if model else None)
+        describe_model(Path(scratch), result, run_id)
         client.log_artifacts(run_id, scratch, "model")
         if model is None:
             return None
+        describe_model(Path(scratch), result, run_id, model.model_id)
         source, target = local_folder(run.info.artifact_uri), local_folder(model.artifact_location)
         if source and target:
             shutil.copytree(source / "model", target, copy_function=_link, dirs_exist_ok=True)
+            (target / "MLmodel").unlink()  # Writing to the link would change the run's own.
+            shutil.copyfile(Path(scratch, "MLmodel"), target / "MLmodel")
         else:
             client.log_model_artifacts(model.model_id, str(folder))
             client.log_model_artifacts(model.model_id, scratch)
