@@ -50,15 +50,13 @@ stages:
         - src/pdeeg
       outs:
         - pipeline/runs/${key}
+        - pipeline/results/${key}/curve.vl.json
       metrics:
         - pipeline/results/${key}/metrics.json
       plots:
-        - pipeline/results/${key}/roc.csv:
-            x: fpr
-            y: tpr
-            x_label: False positive rate
-            y_label: True positive rate
-            title: ROC of ${key} on ${data.root}
+        - pipeline/results/${key}/curve.csv: # ROC, predicted against observed, or Kaplan-Meier
+            template: pipeline/results/${key}/curve.vl.json
+            title: ${key} on ${data.root}
         - pipeline/results/${key}/figures
 
   compare:

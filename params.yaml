@@ -8,6 +8,11 @@ data:
   n_per_group: 12
   duration: 32
   effect: 1.0
+target:
+  use: classes # or score, with a column of numbers as data.label; or survival, with `time: COLUMN` here
+covariates: # participant columns, as in [age, sex]. A model may have its own.
+  remove: []
+  add: []
 cv:
   use: subject_kfold
   n_splits: 4

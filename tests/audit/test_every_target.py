@@ -68,7 +68,8 @@ def test_age_that_holds_the_label_beats_an_eeg_of_noise(name):
     found = {row["from"]: row for row in baselines(X, unit_traits(X, people), CV, predictions)}
     assert found["age"][main] > 0.9
     assert found["age"]["lead_ci"][1] < 0
-    assert [test["confounds"] for test in trait_tests(people, X.table[["subject", "label"]], X.target)] == [True, False]
+    tests = trait_tests(people[["age"]].assign(noise=OTHER), X.table[["subject", "label"]], X.target)
+    assert [test["confounds"] for test in tests] == [True, False]
     assert [row[main] is None for row in subgroups(predictions, people, X.target)] == [False, True]
 
 

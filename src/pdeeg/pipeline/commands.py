@@ -1,14 +1,13 @@
 """The stages of ``dvc repro``. DVC cannot compose configs, so each stage depends on the one that it resolves to."""
 
 import os
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pdeeg
 from pdeeg.base.errors import InputError, listing
-from pdeeg.base.files import atomic, digest, file_digest, move, read_stamped, remove, write_json, write_text
+from pdeeg.base.files import atomic, digest, file_digest, write_text
 from pdeeg.base.workspace import lasting
 from pdeeg.base.yaml_files import yaml_text
 from pdeeg.config.compose import Config, compose, public, read_settings
@@ -18,11 +17,12 @@ from pdeeg.pipeline.recordings import check_simulated, check_visible, warn_of_un
 from pdeeg.pipeline.scaffold import CODE_STAMP, CONF_STAMP
 
 PARAMS = Path("params.yaml")
+STAGES = Path("dvc.yaml")
 ROOT = Path("pipeline")
 
 _STAGES = ("simulate", "transforms", "models")
 _INPUTS = ("data", "target", "preprocess", "transform")
-_BESIDE_MODEL = ("search", "tabular")  # Groups that one model may set for itself
+_BESIDE_MODEL = ("search", "tabular", "covariates")  # Settings that one model may set for itself
 
 
 def check_recordings() -> None:
@@ -47,7 +47,8 @@ def configure() -> None:
     params = _params()
     shared = [word for key, value in params.items() if key not in _STAGES for word in _words(key, value)]
     transforms = {name: _words("transform", {"use": name, **(own or {})}) for name, own in params["transforms"].items()}
-    files = {"data": _only(compose(shared), ("data",))}
+    _check_stages(common := compose(shared))
+    files = {"data": _only(common, ("data",))}
     for name, words in transforms.items():
         files[f"transforms/{name}"] = _only(compose([*shared, *words]), _INPUTS)
     for name, given in params["models"].items():
@@ -76,11 +77,14 @@ def transform(name: str) -> None:
     with atomic(ROOT / "features" / name, folder=True) as draft:
         for entry in entries:
             entry.export(draft)
+        if not entries:  # DVC would lose an empty folder in a push.
+            write_text(draft / "README.txt", "The cohort is a table of features, so none were computed.\n")
 
 
 def train(name: str) -> None:
     """Run one model, and export its metrics in the same process: a stage of their own would import everything again."""
     from pdeeg.config.build import experiment
+    from pdeeg.pipeline.results import export
     from pdeeg.runs import train as runs
     from pdeeg.runs.summary import print_summary
     from pdeeg.tracking.copies import tag_run
@@ -91,7 +95,7 @@ def train(name: str) -> None:
         applied = lasting(Path.cwd()) / ROOT / "runs" / name  # Where `dvc exp apply` puts it.
         tag_run(done.result.info.mlflow_run_id, {"dvc_experiment": dvc_experiment, "folder": str(applied)})
     print_summary(done.result, done.folder)
-    _export(name)
+    export(done.result, ROOT / "runs" / name, ROOT / "results" / name)
 
 
 def compare() -> None:
@@ -107,19 +111,14 @@ def _params() -> Any:
     return read_settings(PARAMS)
 
 
-def _export(name: str) -> None:
-    """Write a run's headline scores and its plots where ``dvc metrics`` and ``dvc plots`` look."""
-    from pdeeg.evaluate.result import FORMAT
-
-    run, results = ROOT / "runs" / name, ROOT / "results" / name
-    scores = read_stamped(run / "metrics.json", FORMAT)
-    wanted = {"subject": ("auc", "balanced_accuracy", "sensitivity", "specificity"), "window": ("auc",)}
-    remove(results)
-    shutil.copytree(run / "plots", results / "figures")
-    move(results / "figures" / "roc.csv", results / "roc.csv")
-    write_json(
-        results / "metrics.json", {level: {key: scores[level][key] for key in keys} for level, keys in wanted.items()}
-    )
+def _check_stages(config: Config) -> None:
+    """Stop if ``dvc.yaml`` is that of the first release, which expects a ROC curve, and this target has none."""
+    target = config["choices"].get("target", "classes")
+    if target != "classes" and STAGES.is_file() and b"/roc.csv" in STAGES.read_bytes():
+        raise InputError(
+            f"{STAGES} expects a ROC curve, and target={target} has none. Rename {STAGES}, and run 'pdeeg init .' for "
+            "one that suits every target. Your other files are kept."
+        )
 
 
 def _words(key: str, value: Any) -> list[str]:

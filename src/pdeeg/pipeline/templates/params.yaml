@@ -14,6 +14,11 @@ data:
   effect: 1.0
 simulate: [demo]
 
+target:
+  use: classes # or score, with a column of numbers as data.label; or survival, with `time: COLUMN` here
+covariates: # participant columns, as in [age, sex]. A model may have its own.
+  remove: []
+  add: []
 cv:
   use: subject_kfold
   n_splits: 4
