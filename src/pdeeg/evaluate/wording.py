@@ -14,6 +14,11 @@ def marks(info: RunInfo) -> list[str]:
     return [text for text, applies in cautions.items() if applies]
 
 
+def item(info: RunInfo) -> str:
+    """Name what a model answers for, before a person's answers are averaged."""
+    return "row" if info.transform == "table" else "window"
+
+
 def task(result: RunResult) -> str:
     """Return, for example, "PD against HC, 40 people"."""
     tested = result.predictions["subject"].nunique() if len(result.predictions) else result.metrics["n_subjects"]

@@ -1,6 +1,6 @@
 """The report of one run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -11,12 +11,13 @@ from pdeeg.base.yaml_files import yaml_text
 from pdeeg.data.quality import FINDINGS
 from pdeeg.data.quality import dropped as dropped_windows
 from pdeeg.evaluate.result import RunResult
-from pdeeg.evaluate.wording import marks, task
+from pdeeg.evaluate.wording import item, marks, task
 from pdeeg.report.members import add_members
-from pdeeg.report.page import Card, Page, Section
+from pdeeg.report.page import Card, Page, Plot, Section
 from pdeeg.report.stability import stability_table, stability_text
 from pdeeg.report.text import interval, number
 from pdeeg.runs.plots import write_plots
+from pdeeg.runs.sites import add_sites
 from pdeeg.runs.summary import remarks
 from pdeeg.search.report import add_search
 
@@ -34,20 +35,27 @@ def write_report(result: RunResult, folder: Path) -> Path:
     plots = write_plots(result, folder / "plots")
     page = Page(f"{info.model} on {info.data}", f"{task(result)}  ·  {info.transform}  ·  {info.cv}", _notices(result))
     curves = plots.pop("learning_curves", None)
-    first, second, *others = plots.values()
-    result.target.add_breakdown(_headline(page.section("Result"), result).plots([first, second]), result.metrics)
-    metrics = _metrics(page.section("All metrics"), result)
-    if others:
-        metrics.plots(others)
+    add_scores(page, result, plots.values())
     folds = _folds(page.section("Folds"), result)
     if curves:
         folds.plots([curves])
     add_search(page, result)
     add_members(page, info.details)
     _stability(page, result)
-    _quality(page.section("Data"), result)
-    _provenance(page.section("Settings and provenance"), result)
+    add_quality(page.section("Data"), result)
+    add_provenance(page.section("Settings and provenance"), result)
     return page.write(folder / "report.html")
+
+
+def add_scores(page: Page, result: RunResult, plots: Iterable[Plot]) -> None:
+    """Add each site's scores, the headline with the first two plots, and all metrics with the others."""
+    first, second, *others = plots
+    add_sites(page, result)
+    headline = _headline(page.section("Sites pooled" if result.metrics.get("sites") else "Result"), result)
+    result.target.add_breakdown(headline.plots([first, second]), result.metrics)
+    metrics = _metrics(page.section("All metrics"), result)
+    if others:
+        metrics.plots(others)
 
 
 def _notices(result: RunResult) -> list[Notice]:
@@ -72,9 +80,11 @@ def _headline(section: Section, result: RunResult) -> Section:
 
 
 def _metrics(section: Section, result: RunResult) -> Section:
+    unit = item(result.info)
+    widened = ", and are widened where folds train on each other's people" if len(result.folds) > 1 else ""
     section.text(
-        f"{result.target.meaning()} Intervals come from a bootstrap over people, also for the scores per window, and "
-        "are widened where folds train on each other's people."
+        f"{result.target.meaning()} Intervals come from a bootstrap over people, also for the scores per {unit}"
+        f"{widened}."
     )
     rows = []
     for key, metric in result.target.metrics.items():
@@ -82,13 +92,13 @@ def _metrics(section: Section, result: RunResult) -> Section:
         for level in ("subject", "window"):
             row += [number(result.metrics[level].get(key)), interval(result.metrics[level].get(f"{key}_ci"))]
         rows.append(row)
-    return section.table(pd.DataFrame(rows, columns=["Metric", "Per person", "95% CI", "Per window", "95% CI"]))
+    return section.table(pd.DataFrame(rows, columns=["Metric", "Per person", "95% CI", f"Per {unit}", "95% CI"]))
 
 
 def _folds(section: Section, result: RunResult) -> Section:
     target = result.target
     columns = {"fold": "Fold", "n_train": "People in training", "n_test": "People tested"}
-    for level, unit in (("subject", "person"), ("window", "window")):
+    for level, unit in (("subject", "person"), ("window", item(result.info))):
         columns |= {f"{level}_{key}": f"{target.metrics[key].title} per {unit}" for key in target.headline[:2]}
     columns["seconds"] = "Seconds"
     table = result.folds[[name for name in columns if name in result.folds]].apply(pd.to_numeric)
@@ -107,10 +117,10 @@ def _stability(page: Page, result: RunResult) -> None:
         section.table(table.rename(columns=str.capitalize), "Features, and the folds that chose them", digits=2)
 
 
-def _quality(section: Section, result: RunResult) -> None:
+def add_quality(section: Section, result: RunResult) -> None:
     section.facts({"People tested": result.target.census(result.predictions)})
     quality = result.quality
-    if quality.empty:
+    if quality.empty or item(result.info) == "row":
         return
     findings = quality.reindex(columns=FINDINGS, fill_value="") != ""
     if findings.any(axis=None):
@@ -141,7 +151,7 @@ def _quality(section: Section, result: RunResult) -> None:
     section.table(worst_first, "Recordings that lost windows", digits=1)
 
 
-def _provenance(section: Section, result: RunResult) -> None:
+def add_provenance(section: Section, result: RunResult) -> None:
     info = result.info
     facts = {
         "Run": info.name,

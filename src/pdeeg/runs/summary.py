@@ -7,9 +7,10 @@ from rich.table import Table
 
 from pdeeg.covariates.gain import covariate_remarks
 from pdeeg.evaluate.result import RunResult
-from pdeeg.evaluate.wording import marks, task
-from pdeeg.report.terminal import stdout
+from pdeeg.evaluate.wording import item, marks, task
+from pdeeg.report.terminal import print_table, stdout
 from pdeeg.report.text import interval, number
+from pdeeg.runs.sites import site_remarks, site_table
 
 
 def remarks(result: RunResult) -> list[str]:
@@ -20,7 +21,8 @@ def remarks(result: RunResult) -> list[str]:
 def print_summary(result: RunResult, folder: Path) -> None:
     """Print the main scores, and where the report is, on standard output."""
     info, subject, window = result.info, result.metrics["subject"], result.metrics["window"]
-    table = Table("", "Per person", "95% CI", "Per window", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    per_item = f"Per {item(info)}"
+    table = Table("", "Per person", "95% CI", per_item, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for key in result.target.headline:
         scores = number(subject.get(key)), interval(subject.get(f"{key}_ci")), number(window.get(key))
         table.add_row(result.target.metrics[key].title, *scores)
@@ -28,6 +30,11 @@ def print_summary(result: RunResult, folder: Path) -> None:
     out = stdout()
     cautions = "".join(f" [{mark.lower()}]" for mark in marks(info))
     out.print(f"\n{info.model} on {info.data}: {task(result)}, {info.cv}{cautions}", style="bold", soft_wrap=True)
+    if not (sites := site_table(result)).empty:
+        print_table(sites, "Each site")
+        for remark in site_remarks(result):
+            out.print(remark, soft_wrap=True)
+        out.print("\nSites pooled", style="bold")
     out.print(table)
     for remark in remarks(result):
         out.print(remark, soft_wrap=True)

@@ -15,6 +15,7 @@ from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import digest, read_stamped
 from pdeeg.covariates.gain import covariate_metrics
+from pdeeg.evaluate.by_site import several_sites, site_metrics
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.shuffle import shuffle_labels
@@ -170,6 +171,10 @@ def evaluate(
     for notice in (*found.notices, *cautions):
         warn(notice)
 
+    sites = {}
+    if several_sites(X.table):
+        sites = site_metrics(found.windows, X.target, experiment.seed, paired=experiment.cv.paired)
+
     result = RunResult(
         info=replace(info, cleaning=experiment.preparation, seconds=seconds, details=found.details),
         config=experiment.config,
@@ -177,6 +182,7 @@ def evaluate(
             "format": FORMAT,
             "n_subjects": found.predictions["subject"].nunique(),
             **X.target.describe(),
+            **sites,
             **found.scores(experiment.seed),
             **breakdown,
             **covariate_metrics(experiment.covariates, X, found, experiment.seed),

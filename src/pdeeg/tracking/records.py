@@ -51,9 +51,16 @@ def info_tags(info: RunInfo) -> dict[str, str]:
 def result_tags(result: RunResult) -> dict[str, str]:
     """Return the classes, the warnings' codes, and a description with the main score and the warnings in full."""
     target = result.target
-    value, ends = (result.metrics["subject"].get(name) for name in (target.main, f"{target.main}_ci"))
-    score = "undefined" if value is None else f"{value:.3f}" + (f" ({ends[0]:.2f} to {ends[1]:.2f})" if ends else "")
-    lines = [f"{target.metrics[target.main].title} per person {score}, {result.metrics['n_subjects']} people."]
+    levels = {f"at {name}": scores for name, scores in result.metrics.get("sites", {}).items()}
+    if "site_mean" in result.metrics:
+        levels["as the mean of sites"] = result.metrics["site_mean"]
+    levels["per person"] = result.metrics["subject"] | {"n_subjects": result.metrics["n_subjects"]}
+    lines = []
+    for where, scores in levels.items():
+        value, ends = scores.get(target.main), scores.get(f"{target.main}_ci")
+        score = "undefined" if value is None else f"{value:.3f}"
+        score += f" ({ends[0]:.2f} to {ends[1]:.2f})" if ends else ""
+        lines.append(f"{target.metrics[target.main].title} {where} {score}, {scores['n_subjects']} people.")
     lines += [notice.message for notice in result.notices]
     return {
         "target": target.name,
@@ -84,8 +91,10 @@ def points(result: RunResult) -> list[Point]:
 def score_points(metrics: Mapping[str, Any]) -> list[Point]:
     """Return the scores of all folds together and the ends of their intervals, from the content of ``metrics.json``."""
     found = [("n_subjects", metrics.get("n_subjects"), 0)]
-    for level in ("subject", "window"):
-        for name, value in metrics.get(level, {}).items():
+    levels = {f"site/{name}/subject": scores for name, scores in metrics.get("sites", {}).items()}
+    levels |= {level: metrics.get(level, {}) for level in ("site_mean", "subject", "window")}
+    for level, scores in levels.items():
+        for name, value in scores.items():
             if name.endswith("_ci") and value:
                 found += [(f"{level}_{name}_low", value[0], 0), (f"{level}_{name}_high", value[1], 0)]
             else:
