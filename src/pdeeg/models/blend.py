@@ -54,13 +54,25 @@ def fit_linear_blend(
     truth, members = means.index.get_level_values(1).to_numpy(), means.to_numpy().T
 
     def calibrate(predicted: Floats) -> tuple[float, float]:
-        slope = float(np.clip(predicted @ truth / (predicted @ predicted + 1e-12), *_LINEAR_SLOPES))
+        slope = _linear_slope(predicted, truth)
         return slope, float(np.mean((truth - slope * predicted) ** 2) / (np.mean(truth**2) or 1))
 
     losses = np.array([calibrate(member)[1] for member in members])
     gains = (-len(truth) / 2 * np.log(losses.clip(min=1e-9))).clip(min=0)
     weights = softmax(np.log1p(gains) + sharpness * gains)
     return LinearBlend(weights.tolist(), response.centre, calibrate(weights @ members)[0]), losses.tolist()
+
+
+def calibration_slope(scores: Floats, people: NDArray, response: Response) -> float:
+    """Return the factor that best turns held-out estimates of a centred response into logits, or into that response."""
+    if response.values.shape[1] == 1:
+        return _linear_slope(scores[:, 0], response.values[:, 0])
+    size = max(float(np.sqrt((scores**2).mean())), 1e-6)
+    return _Judge(people, response.values.argmax(axis=1), scores.shape[1]).calibrate(scores / size)[0] / size
+
+
+def _linear_slope(predicted: Floats, truth: Floats) -> float:
+    return float(np.clip(predicted @ truth / (predicted @ predicted + 1e-12), *_LINEAR_SLOPES))
 
 
 def equal_blend(n_members: int) -> Blend:
