@@ -87,7 +87,7 @@ def test_the_sleep_study_searches_the_grid_of_its_paper():
 
 def test_the_members_of_auto_are_searched_one_by_one():
     own = "search.space.model.members.absolute.transform.relative=[true]"
-    built = search("model=auto", "model.members.forest=null", "model.members.linear.estimator.C=2", own)
+    built = search("model=auto_windows", "model.members.forest=null", "model.members.linear.estimator.C=2", own)
     assert {key.split(".")[2] for key in built.space if "members" in key} == set(built.model.members) - {
         "forest",
         "linear",

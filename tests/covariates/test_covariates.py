@@ -58,13 +58,14 @@ def test_eeg_gains_only_if_it_knows_more_than_the_column(own_signal):
     assert (found["covariates"]["gain_ci"][0] > 0) == bool(own_signal)
 
 
-def test_every_member_of_auto_is_adjusted_from_training_people_and_kept(tmp_path):
-    built = experiment(compose([*DEMO, "model=auto", "model.n_splits=2", "covariates.remove=[age,gender]"]))
+@pytest.mark.parametrize(("name", "n_transforms"), [("auto", 3), ("auto_windows", 4)])
+def test_every_member_of_auto_is_adjusted_from_training_people_and_kept(name, n_transforms, tmp_path):
+    built = experiment(compose([*DEMO, f"model={name}", "model.n_splits=2", "covariates.remove=[age,gender]"]))
     X = built.features
     tested = X.table["subject"].isin(["sub-001", "sub-002"]).to_numpy()
     older = replace(X, table=X.table.assign(**{"covariate:age": X.table["covariate:age"].mask(tested, "95")}))
     model, other = (fit(built.learner, given[~tested], 0) for given in (X, older))
-    assert len(model.slopes_) == 4 and not model.details_["skipped"]
+    assert len(model.slopes_) == n_transforms and not model.details_["skipped"]
     for key, slopes in model.slopes_.items():
         np.testing.assert_array_equal(slopes, other.slopes_[key])
     model.save(tmp_path)

@@ -11,6 +11,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from sklearn.base import clone
 
 from pdeeg.base.bounds import Count, NonNegative
+from pdeeg.base.classes import class_name, trusted_class
 from pdeeg.base.errors import InputError
 from pdeeg.base.files import read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
@@ -21,20 +22,26 @@ from pdeeg.models.sampling import draw, person_folds
 from pdeeg.models.stored import describe_transform, restore_transform
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.features import Features
+from pdeeg.transforms.markers import Markers
 from pdeeg.transforms.views import carry_back, under
 
-FORMAT = 1
+FORMAT = 2  # Since 2, a member can be any model.
 _FILE = "auto.json"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Member:
-    """A `Tabular` model, and the transform that it sees. Without one it sees the run's own items."""
+    """A model and the transform that it sees. Without one it sees the run's own items.
+
+    ``estimator`` is a `Model`, or one of scikit-learn's, which `Tabular` wraps with ``reducer`` and
+    ``items_per_person``.
+    """
 
     estimator: Any
     transform: Transform | None = None
     reducer: Any = None
     items_per_person: Count | None = None
+    enabled: bool = True
 
     def settings(self) -> dict[str, Any]:
         """Return every single setting by scikit-learn's kind of name, such as ``estimator__C``."""
@@ -54,22 +61,31 @@ class Member:
         return replace(self, **{name: value})
 
     def view(self, X: Features) -> Features:
-        return X if self.transform is None else under(X, self.transform)
+        """Return the items that this member sees. A table of markers stands in for the recordings that it came from."""
+        return under(X, self.transform) if self._transforms(X) and self.transform else X
 
-    def fit(self, view: Features, seed: int) -> Tabular:
+    def fit(self, view: Features, seed: int) -> Model:
+        if isinstance(self.estimator, Model):
+            return clone(self.estimator).set_params(random_state=seed).fit(view, view.y)
         return Tabular(
             estimator=self.estimator, reducer=self.reducer, items_per_person=self.items_per_person, random_state=seed
         ).fit(view, view.y)
 
-    def predict(self, model: Tabular, X: Features, view: Features, guess: Floats | None = None) -> Floats:
+    def predict(self, model: Model, X: Features, view: Features, guess: Floats | None = None) -> Floats:
         """Return outputs for the items of ``X``, from those of its ``view``."""
-        found = model.outputs(view)
-        return found if self.transform is None else carry_back(X, view, found, guess)
+        return self.carried(X, view, model.outputs(view), guess)
+
+    def carried(self, X: Features, view: Features, outputs: Floats, guess: Floats | None) -> Floats:
+        return carry_back(X, view, outputs, guess) if self._transforms(X) else outputs
+
+    def _transforms(self, X: Features) -> bool:
+        is_table = X.origin is None and X.axes[0].name == "feature"
+        return self.transform is not None and not (is_table and isinstance(self.transform, Markers))
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
 class Auto(Model):
-    """Fit every member, and blend them by their predictions in inner folds of whole training people.
+    """Fit every member, and blend them by their predictions for training people whom they did not see.
 
     Parameters
     ----------
@@ -114,16 +130,18 @@ class Auto(Model):
         folds = person_folds(people, y, self.n_splits, rng)
         tests = [folds == fold for fold in np.unique(folds) if _groups(X[folds != fold]) == _groups(X)]
 
-        members = {name: member for name, member in self.members.items() if member}
-        self.models_: dict[str, tuple[Member, Tabular]] = {}
+        members = {name: member for name, member in self.members.items() if member and member.enabled}
+        self.models_: dict[str, tuple[Member, Model]] = {}
+        views: dict[str, Features] = {}
         held_out, skipped = [], {}
         for number, (name, member) in enumerate(members.items()):
             (monitor or Monitor()).progress(number / len(members), name)
             try:
-                view = member.view(X)
+                view = _shared_view(member, X, views)
                 if _groups(view) != _groups(X):
                     raise InputError("Its transform gives no items for one of the classes.")
-                model, found = member.fit(view, self.random_state), self._held_out(member, X, view, tests)
+                model = member.fit(view, self.random_state)
+                found = self._held_out(member, model, X, view, tests)
             except InputError as error:
                 skipped[name] = str(error)
             else:
@@ -145,7 +163,9 @@ class Auto(Model):
 
     def outputs(self, X: Features) -> Floats:
         guess = np.array([self.blend_.centre]) if isinstance(self.blend_, LinearBlend) else None
-        found = np.stack([member.predict(model, X, member.view(X), guess) for member, model in self.models_.values()])
+        views: dict[str, Features] = {}
+        members = self.models_.values()
+        found = np.stack([member.predict(model, X, _shared_view(member, X, views), guess) for member, model in members])
         outputs = np.zeros(found.shape[1:])
         outputs[:, self.seen_] = self.blend_(found[..., self.seen_])
         return outputs
@@ -170,26 +190,28 @@ class Auto(Model):
         for number, (name, (member, model)) in enumerate(self.models_.items()):
             (folder / f"member{number}").mkdir(exist_ok=True)
             model.save(folder / f"member{number}")
-            members.append({"name": name, "transform": member.transform and describe_transform(member.transform)})
+            transform = member.transform and describe_transform(member.transform)
+            members.append({"name": name, "model": class_name(model), "transform": transform})
         settings = {name: value for name, value in self.get_params(deep=False).items() if name != "members"}
         about = {"settings": settings, "members": members, "blend": asdict(self.blend_), "details": self.details_}
-        write_json(folder / _FILE, {"format": FORMAT, **about})
+        write_json(folder / _FILE, {"format": FORMAT, **about, "seen": self.seen_.tolist()})
 
     @classmethod
     def load(cls, folder: Path) -> Self:
         about = read_stamped(folder / _FILE, FORMAT)
         try:
             models = {
-                entry["name"]: _read_member(folder / f"member{number}", entry["transform"])
+                entry["name"]: _read_member(folder / f"member{number}", entry)
                 for number, entry in enumerate(about["members"])
             }
             self = cls(members={name: member for name, (member, _) in models.items()}, **about["settings"])
             blend = (LinearBlend if "centre" in about["blend"] else Blend)(**about["blend"])
             self.models_, self.blend_, self.details_ = models, blend, about["details"]
-            first = next(iter(models.values()))[1]
+            self.classes_ = next(iter(models.values()))[1].classes_
+            # Format 1 left the classes seen in training to the members, which were all `Tabular`.
+            self.seen_ = np.array(about["seen"], int) if "seen" in about else next(iter(models.values()))[1].seen_
         except (KeyError, TypeError, StopIteration, ValidationError) as error:
             raise InputError(f"{folder / _FILE} is damaged. Train the model again.") from error
-        self.classes_, self.seen_ = first.classes_, getattr(first, "seen_", np.zeros(1, int))
         return self
 
     def _inner(self) -> dict[str, tuple[str, str, Any]]:
@@ -197,8 +219,13 @@ class Auto(Model):
         found = {name: member.settings() for name, member in self.members.items() if member}
         return {f"members__{name}__{key}": (name, key, value) for name in found for key, value in found[name].items()}
 
-    def _held_out(self, member: Member, X: Features, view: Features, tests: list[NDArray[np.bool_]]) -> Floats:
+    def _held_out(
+        self, member: Member, model: Model, X: Features, view: Features, tests: list[NDArray[np.bool_]]
+    ) -> Floats:
+        """Return outputs for the items of ``X`` from fits without their person, unless the fitted model knows them."""
         guess = X.target.guess(X.table)
+        if hasattr(model, "held_out_"):
+            return member.carried(X, view, model.held_out_, guess)
         found = np.tile(guess, (len(X), 1))
         for test in tests:
             unseen = view.table["subject"].isin(X.table["subject"][test]).to_numpy()
@@ -207,13 +234,21 @@ class Auto(Model):
         return found
 
 
+def _shared_view(member: Member, X: Features, known: dict[str, Features]) -> Features:
+    if (key := repr(member.transform)) not in known:
+        known[key] = member.view(X)
+    return known[key]
+
+
 def _groups(X: Features) -> set[str]:
     return set(X.target.groups(X.table["label"]))
 
 
-def _read_member(folder: Path, described: dict[str, Any] | None) -> tuple[Member, Tabular]:
-    transform = restore_transform(described, folder) if described else None
-    model = Tabular.load(folder)
+def _read_member(folder: Path, entry: dict[str, Any]) -> tuple[Member, Model]:
+    transform = restore_transform(entry["transform"], folder) if entry["transform"] else None
+    kind = trusted_class(entry["model"], Model) if "model" in entry else Tabular  # type: ignore[type-abstract]
+    if not isinstance(model := kind.load(folder), Tabular):
+        return Member(estimator=model, transform=transform), model
     member = Member(
         estimator=model.estimator, transform=transform, reducer=model.reducer, items_per_person=model.items_per_person
     )
