@@ -44,7 +44,8 @@ def demographics(cohort: Cohort) -> pd.DataFrame:
             rows.append({"": name, **_numeric({group: values[who].dropna() for group, who in members.items()})})
         elif 1 < column[column != ""].nunique() <= min(_MOST_CATEGORIES, len(people) - 1):
             rows.append({"": name, **_categorical({group: column[who] for group, who in members.items()})})
-    table = pd.DataFrame(rows, columns=["", *members, "Test", "p", "Cohen's d"]).fillna({"Test": ""})
+    table = pd.DataFrame(rows, columns=["", *members, "Test", "p", "Cohen's d"])
+    table["Test"] = [row.get("Test", "") for row in rows]
     tested = labels["subject"].is_unique and table["p"].notna().any()
     return (table if tested else table[["", *members]]).dropna(axis=1, how="all")
 
