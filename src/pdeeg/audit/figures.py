@@ -69,7 +69,8 @@ def intervals_figure(
                 why = "lacks a class" if measure == AUC else "too few or too alike"
                 axes.text(measure.low + 0.02, y, why, va="center", color=GREY)
                 continue
-            axes.hlines(y, *measure.ends(row), color=INK if y else colour(0), linewidth=2)
+            low, high = measure.ends(row)
+            axes.hlines(y, low, high, color=INK if y else colour(0), linewidth=2)
             axes.plot(row[measure.key], y, "o", color=INK if y else colour(0))
         axes.axvline(measure.chance, **_CHANCE)
         axes.set_yticks(range(len(rows)), [literal(name, 22) for name in rows])
