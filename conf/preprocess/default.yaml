@@ -1,6 +1,7 @@
 # How each recording is cleaned. The defaults adapt to the cohort's rate and channels.
 _target_: pdeeg.data.preprocess.Preprocess
 channels: null # such as [O1,O2]; null: every EEG channel that all recordings have
+max_missing: 0.25 # the share of the channels that a recording may lack, and that is then interpolated
 reference: auto # average (of all shared channels), none, or electrodes; auto: average from 8 channels up, else none
 sfreq: null # resample to this rate (Hz); null: the slowest recording's rate, up to max_sfreq
 max_sfreq: 128.0 # Hz

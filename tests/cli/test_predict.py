@@ -109,7 +109,7 @@ def test_a_recording_unlike_the_training_data_is_said_to_be(run, predictor, tmp_
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda raw: raw.drop_channels(["O1", "Cz"]), "needs: Cz, O1."),
+        (lambda raw: raw.drop_channels(["O1", "Cz", "F3", "F4", "P3"]), "needs: Cz, F3, F4, O1, P3."),
         (lambda raw: raw.resample(64, verbose="error"), "nothing above 32 Hz, and the model uses frequencies up to 45"),
         (lambda raw: raw.apply_function(lambda x: x * 1000, verbose="error"), "Check the unit"),
         (lambda raw: raw.apply_function(lambda x: x * 0, verbose="error"), "flat"),
@@ -121,6 +121,15 @@ def test_a_file_that_cannot_be_classified_is_told_why(run, predictor, tmp_path, 
     assert found.probabilities is None
     assert words in found.error
     assert "x_raw.fif" in found.error
+
+
+def test_missing_channels_are_interpolated_and_named_up_to_the_share_allowed(run, predictor, pdeeg, tmp_path):
+    path = saved(read(run.new).drop_channels(["O1", "Cz"]), tmp_path / "x_raw.fif")
+    found = predictor.predict(path)
+    assert found.label == run.new_label
+    assert ["Cz, O1 (in x_raw.fif)" in n.message for n in found.notices if n.code == "interpolated_channels"] == [True]
+    done = pdeeg("predict", run.folder, path, "--json", "--max-missing", "0.1")
+    assert "2 of 19, and at most 10%" in json.loads(done.out)[0]["error"]
 
 
 def test_a_bad_file_loses_no_other_and_the_page_carries_the_cautions(run, pdeeg, tmp_path):

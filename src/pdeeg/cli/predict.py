@@ -26,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hypnogram", action="append", type=Path, metavar="PATH", help=about)
     about = "what the hypnograms' numbers mean: yasa, rk or 1:N3,2:N2,...; default: as in training"
     parser.add_argument("--stage-codes", type=_codes, metavar="CODES", help=about)
+    about = "the share of the model's channels that may be interpolated; default: the run's preprocess.max_missing"
+    parser.add_argument("--max-missing", type=float, metavar="SHARE", help=about)
     about = "for a model with covariates: give each once for each FILE; default: a BIDS file's participants.tsv"
     parser.add_argument("--covariate", action="append", default=[], metavar="NAME=VALUE", help=about)
 
@@ -45,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
 
     with redirect_stdout(sys.stderr):  # What a library prints must not end up in the JSON.
         found = find_run(args.run)
-        predictor = Predictor.load(found.folder / "model", args.stage_codes)
+        predictor = Predictor.load(found.folder / "model", args.stage_codes, args.max_missing)
         files = zip(args.files, hypnograms, covariates, strict=True)
         predictions = [prediction for given in files for prediction in predictor.attempt_all(*given)]
     errors = [prediction.error for prediction in predictions if prediction.error]

@@ -12,6 +12,7 @@ from pdeeg.data.readers import EegFile
 
 # With fewer electrodes, their mean is no estimate of the head's and mixes the channels instead.
 CHANNELS_FOR_AVERAGE = 8
+MAX_MISSING = 0.25  # As for faulty channels: past a quarter, too little of the montage is measured.
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Preprocess:
     flat: NonNegative = 0.1
     repair: bool = True
     ica: bool = False
+    max_missing: Share = MAX_MISSING
 
     def resolve(self, files: Sequence[EegFile]) -> Cleaning:
         """Fill in what depends on the cohort. Only headers are read: no signal and no label."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pdeeg.base.errors import Notice, listing
 from pdeeg.data.cohort import Source
+from pdeeg.data.equipment import interpolation_notices
 from pdeeg.data.preprocess import Cleaning, reference_notices
 from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
@@ -71,7 +72,8 @@ def header_notices(files: Sequence[EegFile], cleaning: Cleaning) -> list[Notice]
     by_code: dict[str, list[str]] = {}
     for notice in (notice for file in files for notice in file.notices):
         by_code.setdefault(notice.code, []).append(notice.message)
-    return reference_notices(files, cleaning) + [
+    mending = [*reference_notices(files, cleaning), *interpolation_notices(files, cleaning)]
+    return mending + [
         Notice(code, first + f" There are {len(rest)} more of this kind: see pdeeg inspect FILE." * bool(rest))
         for code, (first, *rest) in by_code.items()
     ]

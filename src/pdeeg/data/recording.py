@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pdeeg.base.errors import InputError, listing
 from pdeeg.data import filters
 from pdeeg.data.cohort import Source, Span
+from pdeeg.data.equipment import channel_obstacle, missing_channels
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.readers import EegFile
 from pdeeg.data.repair import Repair, plan_repair
@@ -31,14 +32,18 @@ class Windows:
 
 
 class Recording:
-    """One source under one `Cleaning`. After `windows` has run, ``tally`` counts what was kept and dropped."""
+    """One source under one `Cleaning`. After `windows` has run, ``tally`` counts what was kept and dropped.
+
+    Channels that the file lacks are interpolated. How many may be is for the caller to check: see `equipment`.
+    """
 
     def __init__(self, source: Source, cleaning: Cleaning) -> None:
         self.source, self.cleaning = source, cleaning
         self.file = EegFile(source.path, source.not_eeg)
-        if missing := [name for name in cleaning.inputs if name not in self.file.channels]:
+        if why := channel_obstacle(self.file, cleaning):
             raise InputError(
-                f"{source.path} lacks the channels {listing(missing)}. It has: {listing(self.file.channels)}."
+                f"{source.path} lacks the channels {listing(missing_channels(self.file, cleaning))}: {why}. "
+                f"It has: {listing(self.file.channels)}."
             )
         self.bad_channels = tuple(
             name for name in map(self.file.name_of, source.bad_channels) if name in cleaning.inputs
@@ -47,7 +52,8 @@ class Recording:
 
     @cached_property
     def repair(self) -> Repair:
-        return plan_repair(self.file, [span for span, _ in self.spans()], self.bad_channels, self.cleaning)
+        declared_bad = [self.file.name_of(label) for label in self.source.bad_channels]
+        return plan_repair(self.file, [span for span, _ in self.spans()], declared_bad, self.cleaning)
 
     def spans(self) -> Iterator[tuple[Span, Span]]:
         """Yield each usable part with the unbroken stretch that it lies in."""
@@ -88,7 +94,7 @@ class Recording:
         margin = max(4.0, 4 / cleaning.l_freq if cleaning.l_freq else 0.0)  # Longer than half of any filter below.
         start = round(max(stretch.onset, onset - margin) * rate)
         stop = round(min(stretch.end, onset + n_times / cleaning.sfreq + margin) * rate)
-        signal = self.file.read(cleaning.inputs, start, stop)
+        signal = self.file.read(self.repair.recorded, start, stop)
         signal[self.repair.bad] = 0.0 if self.repair.rebuilt else np.nan
         lost = _fill_lost_samples(signal)
         if self.repair.matrix is not None:

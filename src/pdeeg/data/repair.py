@@ -1,16 +1,18 @@
 """What is mended in one recording before it is referenced and filtered. It is decided from that recording alone."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pdeeg.base.errors import listing
+from pdeeg.data.channels import has_position
 from pdeeg.data.cohort import Span
+from pdeeg.data.equipment import implicit_reference, missing_channels, scalp_channels
 from pdeeg.data.faults import Survey, survey
-from pdeeg.data.preprocess import Cleaning
+from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE, Cleaning
 from pdeeg.data.readers import EegFile
 from pdeeg.data.spatial import can_rebuild, rebuilding, without_artefacts
 
@@ -31,27 +33,34 @@ class Repair:
         Rows that a sidecar or the survey ruled out, and whether ``matrix`` rebuilds them. If not, they are lost.
     findings
         Words for the user, under ``channels``, ``components`` and ``amplitude``, where there is something to say.
+    recorded
+        The file's channels that are read. ``matrix`` takes them to the cleaning's inputs, and ``bad`` counts in them.
     """
 
     bad: list[int]
     rebuilt: bool
     matrix: Array | None
     findings: dict[str, str]
+    recorded: tuple[str, ...] = ()
 
 
 def plan_repair(file: EegFile, spans: Sequence[Span], declared_bad: Sequence[str], cleaning: Cleaning) -> Repair:
     names = cleaning.inputs
-    surveyed = survey(_pieces(file, spans, names, _PIECES_TO_SURVEY), file.sfreq, cleaning)
-    faults = surveyed.faults | dict.fromkeys(declared_bad, "marked bad")
+    recorded = tuple(name for name in names if name in file.channels)
+    surveyed = _survey(file, spans, recorded, cleaning)
+    faults = surveyed.faults | {name: "marked bad" for name in declared_bad if name in recorded}
     # Past a quarter of the channels, the fault is the recording's: its windows are judged one by one.
     mendable = cleaning.repair and len(faults) <= len(names) / 4 and can_rebuild(names, faults)
-    bad = list(faults if mendable else declared_bad)
+    bad = [name for name in (faults if mendable else declared_bad) if name in recorded]
     rebuilt = can_rebuild(names, bad)
     matrix = rebuilding(names, bad) if bad and rebuilt else None
     findings = _findings(surveyed, {name: faults[name] + ", rebuilt" * (rebuilt and name in bad) for name in faults})
 
+    if recorded != names:
+        recorded, completing = _completing(file, spans, {*faults, *declared_bad}, cleaning)
+        matrix = completing if matrix is None else matrix @ completing
     if cleaning.ica and rebuilt:
-        pieces = [np.nan_to_num(piece, posinf=0, neginf=0) for piece in _pieces(file, spans, names, _PIECES_FOR_ICA)]
+        pieces = [np.nan_to_num(piece, posinf=0, neginf=0) for piece in _pieces(file, spans, recorded, _PIECES_FOR_ICA)]
         if sum(piece.shape[1] for piece in pieces) < _LEAST_SECONDS_FOR_ICA * file.sfreq:
             findings["components"] = "too short for ICA"
         else:
@@ -60,7 +69,36 @@ def plan_repair(file: EegFile, spans: Sequence[Span], declared_bad: Sequence[str
             cleaned, removed = without_artefacts([centred @ piece for piece in pieces], names, file.sfreq)
             matrix = before - centred + cleaned @ centred
             findings["components"] = _counts(removed)
-    return Repair([names.index(name) for name in bad], rebuilt, matrix, findings)
+    return Repair([recorded.index(name) for name in bad], rebuilt, matrix, findings, recorded)
+
+
+def _completing(
+    file: EegFile, spans: Sequence[Span], faulty: Collection[str], cleaning: Cleaning
+) -> tuple[tuple[str, ...], Array]:
+    """Return channels of a file, and the matrix that takes them to all of the cleaning's inputs.
+
+    The file's own reference is zero. Other missing channels are spherical splines through every sound channel that
+    the file has, also those that the cleaning does not use.
+    """
+    names, missing = cleaning.inputs, missing_channels(file, cleaning)
+    sound = [name for name in scalp_channels(file) if name not in faulty] if missing else []
+    if set(sound) - set(names):
+        faults = _survey(file, spans, sound, cleaning).faults
+        sound = [name for name in sound if name not in faults]
+    if missing and len(sound) < CHANNELS_FOR_AVERAGE:  # Its windows are then rejected, and the tally says why.
+        sound = scalp_channels(file)
+    recorded = tuple(dict.fromkeys([*(name for name in names if name in file.channels), *sound]))
+    matrix = np.equal.outer(names, recorded).astype(float)
+    if missing:
+        zero = [name for name in [implicit_reference(file, cleaning)] if has_position(name)]
+        splines = rebuilding([*sound, *zero, *missing], missing)[-len(missing) :, : len(sound)]
+        matrix[np.ix_([names.index(name) for name in missing], [recorded.index(name) for name in sound])] = splines
+    return recorded, matrix
+
+
+def _survey(file: EegFile, spans: Sequence[Span], names: Sequence[str], cleaning: Cleaning) -> Survey:
+    pieces = _pieces(file, spans, names, _PIECES_TO_SURVEY)
+    return survey(pieces, file.sfreq, replace(cleaning, channels=tuple(names), reference=()))
 
 
 def _pieces(file: EegFile, spans: Sequence[Span], names: Sequence[str], most: int) -> list[Array]:

@@ -15,7 +15,7 @@ from pdeeg.data import novelty
 from pdeeg.data import recording as cleaned
 from pdeeg.data.cohort import Source
 from pdeeg.data.novelty import Profile, Usual
-from pdeeg.data.preprocess import Cleaning
+from pdeeg.data.preprocess import MAX_MISSING, Cleaning
 from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
 from pdeeg.data.sleep.codes import Scoring
@@ -39,6 +39,8 @@ class TrainingSummary:
         For each channel, the references that the files state.
     files, spectra
         A digest of each recording's files, and its mean spectrum, by which a converted copy is known.
+    max_missing
+        The share of the channels that a new recording may lack.
     """
 
     stages: tuple[str, ...]
@@ -50,6 +52,7 @@ class TrainingSummary:
     spectra: list[list[float]]
     usual: Usual
     version: int = novelty.VERSION
+    max_missing: float = MAX_MISSING
 
     @classmethod
     def of(cls, sources: Sequence[Source], cleaning: Cleaning, scoring: Scoring, compute: Compute) -> Self:
@@ -84,6 +87,10 @@ class TrainingSummary:
         if not cleaning.reference and (others := self._other_references(file)):
             message = f"{file.path.name} has another reference than the training recordings: {listing(others, 5)}."
             notices.append(Notice("other_reference", f"{message} The model uses channels as they were recorded."))
+        mixed = {_reference(file, name) for name in cleaning.channels} - {""}
+        if cleaning.reference and len(mixed) > 1 and not mixed <= set().union(*self.references.values()):
+            message = f"The channels of {file.path.name} have different references ({listing(sorted(mixed))})"
+            notices.append(Notice("other_reference", f"{message}, which re-referencing does not cancel."))
         return self.usual.distances(found), notices
 
     def _knows(self, found: Profile) -> bool:

@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from pdeeg.base.errors import InputError, Notice, listing
+from pdeeg.base.parallel import Compute
 from pdeeg.covariates.columns import attach
 from pdeeg.data.cohort import Cohort, Source
+from pdeeg.data.equipment import channel_obstacle, missing_channels, too_slow
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.quality import WINDOW_FIX
 from pdeeg.data.readers import EegFile
@@ -38,8 +40,22 @@ class Predictor:
     seen: TrainingSummary | None
 
     @classmethod
-    def load(cls, folder: Path, stage_codes: dict[str, str] | str | None = None) -> Self:
-        """Read a run's ``model`` folder. ``stage_codes`` replaces the convention of the training hypnograms."""
+    def load(
+        cls, folder: Path, stage_codes: dict[str, str] | str | None = None, max_missing: float | None = None
+    ) -> Self:
+        """Read a run's ``model`` folder.
+
+        Parameters
+        ----------
+        folder
+            The folder.
+        stage_codes
+            Replaces the convention of the training hypnograms.
+        max_missing
+            Replaces the run's ``preprocess.max_missing``: the share of the channels that may be interpolated.
+        """
+        if max_missing is not None and not 0 <= max_missing < 1:
+            raise InputError(f"--max-missing is a share, and {max_missing:g} is none. Give one such as 0.25.")
         if not folder.is_dir():
             raise InputError(
                 f"{folder.parent} holds no final model, as after final_fit=false. Train it again with: "
@@ -50,6 +66,8 @@ class Predictor:
             return cls(pipeline, None)
         if (seen := pipeline.seen) is None:
             raise InputError(f"{folder} has no summary of its training recordings. Train the model again.")
+        if max_missing is not None:
+            seen = replace(seen, max_missing=max_missing)
         return cls(pipeline, replace(seen, scoring=replace(seen.scoring, codes=stage_codes or seen.scoring.codes)))
 
     @property
@@ -83,7 +101,7 @@ class Predictor:
         _check(EegFile(source.path, source.not_eeg), cleaning, seen)
         values, gaps = person_covariates(model, source.path.name, covariates or {}, lambda: known_of(source))
         source, staging = _parts(source, Path(hypnogram).expanduser() if hypnogram else None, seen)
-        novelty, judged = seen.judge(Recording(source, cleaning))
+        novelty, judged = self.judge(source)
         # Features of a new patient are of no use to later runs, so none stay behind.
         with TemporaryDirectory(prefix="pdeeg-") as scratch:
             try:
@@ -105,6 +123,28 @@ class Predictor:
             novelty=novelty,
             course=pd.DataFrame(items, columns=list(target.classes or target.columns)).groupby(X.table["onset"]).mean(),
         )
+
+    def judge(self, source: Source) -> tuple[dict[str, float], list[Notice]]:
+        """Return a recording's distances from the training recordings, and what its user should know.
+
+        A recording that cannot be brought to the model's channels and rate is an `InputError`.
+        """
+        cleaning, seen = self._for_recordings()
+        slow = _check(EegFile(source.path, source.not_eeg), cleaning, seen)
+        novelty, notices = seen.judge(Recording(source, cleaning))
+        return novelty, [*slow, *notices]
+
+    def extract(self, cohort: Cohort, compute: Compute | None = None) -> Extraction:
+        """Return a cohort's features as the model takes them. Its notices name the interpolated channels."""
+        cleaning, seen = self._for_recordings()
+        for source in cohort.sources:
+            _check(EegFile(source.path, source.not_eeg), cleaning, seen)
+        return extract(cohort, cleaning, self.pipeline.transform, compute, target=self.pipeline.target)
+
+    def _for_recordings(self) -> tuple[Cleaning, TrainingSummary]:
+        if self.pipeline.cleaning is None or self.seen is None:
+            raise InputError("The model was trained on a table of features, and was given recordings. Give a table.")
+        return self.pipeline.cleaning, self.seen
 
     def attempt(
         self, file: str | Path, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
@@ -135,20 +175,27 @@ def _only(found: list[Prediction]) -> Prediction:
     return found[0]
 
 
-def _check(file: EegFile, cleaning: Cleaning, seen: TrainingSummary) -> None:
-    if missing := [name for name in cleaning.inputs if name not in file.channels]:
+def _check(file: EegFile, cleaning: Cleaning, seen: TrainingSummary) -> list[Notice]:
+    """Raise `InputError` if a file cannot be brought to a model's channels and rate, and warn if it barely can."""
+    if why := channel_obstacle(file, cleaning, seen.max_missing):
+        fix = "" if channel_obstacle(file, cleaning) else "allow more with --max-missing, "
         raise InputError(
-            f"{file.path} lacks channels that the model needs: {listing(missing)}. It has: "
-            f"{listing(file.channels)}. Rename its channels, or train on recordings with only those."
+            f"{file.path} lacks channels that the model needs: {listing(missing_channels(file, cleaning))}. "
+            f"They cannot be made up for: {why}. It has: {listing(file.channels)}. "
+            f"Rename its channels, {fix}or train on recordings with only those."
         )
     # Without a low-pass filter, the model has seen all that the training files held.
     least = min(cleaning.sfreq, seen.lowest_sfreq)
-    if file.sfreq <= 2 * cleaning.h_freq if cleaning.h_freq else file.sfreq < 0.99 * least:
+    if too_slow(file, cleaning, seen.lowest_sfreq):
         raise InputError(
             f"{file.path} is sampled at {file.sfreq:g} Hz, too low a rate: it holds nothing above "
             f"{file.sfreq / 2:g} Hz, and the model uses frequencies up to {cleaning.h_freq or least / 2:g} Hz. "
             f"Export it at a higher rate, or train with preprocess.sfreq={file.sfreq:g}."
         )
+    if cleaning.h_freq or file.sfreq >= 0.99 * least:
+        return []
+    message = f"{file.path.name} holds nothing above {file.sfreq / 2:g} Hz"
+    return [Notice("low_rate", f"{message}, and the model was trained on frequencies up to {least / 2:g} Hz.")]
 
 
 def _parts(source: Source, hypnogram: Path | None, seen: TrainingSummary) -> tuple[Source, list[Notice]]:

@@ -18,7 +18,11 @@ from pdeeg.data.dataset import Dataset
 from pdeeg.data.features.dataset import FeatureDataset
 from pdeeg.data.preprocess import Cleaning, Preprocess
 from pdeeg.data.readers import EegFile
+from pdeeg.evaluate.sites import LeaveSiteOut
 from pdeeg.evaluate.splits import Splitter, SubjectKFold
+from pdeeg.harmonise.columns import SharedColumns, lacking_columns
+from pdeeg.harmonise.combat import Method
+from pdeeg.harmonise.model import Harmonised
 from pdeeg.models.base import Model
 from pdeeg.models.stored import Pipeline
 from pdeeg.models.training_summary import TrainingSummary
@@ -112,6 +116,7 @@ class Experiment(Inputs):
     model: Model
     cv: Splitter = field(default_factory=SubjectKFold)
     covariates: Covariates = field(default_factory=Covariates)
+    harmonise: Method | None = None
     seed: Whole = 0
     size: str = "compact"
     out: str | None = None
@@ -132,10 +137,13 @@ class Experiment(Inputs):
 
     @property
     def learner(self) -> Model:
-        """What is fitted in each fold: the model, with its covariates if it has any."""
-        if not self.covariates.names:
-            return self.model
-        return Adjusted(model=self.model, remove=self.covariates.remove, add=self.covariates.add)
+        """What is fitted in each fold: the model, and the steps before it that are learned from training people."""
+        model = Harmonised(model=self.model, method=self.harmonise) if self.harmonise else self.model
+        if self.covariates.names:
+            model = Adjusted(model=model, remove=self.covariates.remove, add=self.covariates.add)
+        if self.is_table and (lacking := lacking_columns(self.cohort)):
+            model = SharedColumns(model=model, lacking=lacking)
+        return model
 
     @property
     def features(self) -> Features:
@@ -159,6 +167,7 @@ class Experiment(Inputs):
         named = zip(self.cohort.sources, self.extraction.quality["recording"], strict=True)
         sources = [source for source, name in named if name in used]
         seen = TrainingSummary.of(sources, self.cleaning, self.data.scoring, self.compute)
+        seen = replace(seen, max_missing=self.preprocess.max_missing)
         return Pipeline(self.cleaning, self.transform, model, X.classes, seen, X.target)
 
     def check(self) -> None:
@@ -176,7 +185,10 @@ class Experiment(Inputs):
         return self.choices.get(group) or type(getattr(self, group)).__name__
 
     def _load(self) -> Cohort:
-        return self.target.cohort(self.data.needing([*self.target.outcome_columns, *self.covariates.names]))
+        data = self.data.needing([*self.target.outcome_columns, *self.covariates.names])
+        if isinstance(data, FeatureDataset) and isinstance(self.cv, LeaveSiteOut):
+            data = data.with_all_columns()  # Each fold's training sites choose among them.
+        return self.target.cohort(data)
 
     def _check_for_table(self) -> None:
         if "epochs" in untuned(self.model).get_params():
