@@ -73,6 +73,13 @@ def test_noise_is_at_chance_when_one_person_is_left_out():
     assert np.mean([roc_auc_score(rows["label"], rows["p_b"]) for rows in runs]) == pytest.approx(0.5, abs=0.12)
 
 
+def test_the_larger_class_is_not_favoured():
+    X = table(("a", "b"), effect=0, n=400)
+    train = np.r_[np.flatnonzero(X.y[:200] == 0)[:12], np.flatnonzero(X.y[:200] == 1)[:48]]
+    model = fit(KernelRidge(penalties=[0.1]), X[train], 0)
+    assert model.outputs(X[200:])[:, 1].mean() == pytest.approx(0.5, abs=0.01)
+
+
 def test_gaps_and_constant_columns_do_no_harm():
     X = table(Score())
     values = X.load()

@@ -79,8 +79,11 @@ class KernelRidge(Model):
         solver = _Solver(response.values - np.average(response.values, axis=0, weights=weights), weights, people)
         fits = [solver.best(kernel, self.penalties) for kernel in self._kernels(X.axes, self.rows_, learn=True)]
         self.duals_, self.intercepts_, held_out = (np.array(part) for part in zip(*fits, strict=True))
-        self.slope_ = calibration_slope(held_out.mean(axis=0), people, response)
-        self.held_out_ = self._outputs(X, held_out.mean(axis=0))[part]
+        # A small penalty fits every training row whatever its weight, and so leans new people to the larger class.
+        lean = np.average(held_out, axis=1, weights=weights)
+        self.intercepts_, held_out = self.intercepts_ - lean, (held_out - lean[:, None]).mean(axis=0)
+        self.slope_ = calibration_slope(held_out, people, response)
+        self.held_out_ = self._outputs(X, held_out)[part]
         return self
 
     def outputs(self, X: Features) -> Floats:
