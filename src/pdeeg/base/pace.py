@@ -38,7 +38,8 @@ class Pace:
         """Return the mean seconds of a step, over about the latter half of the time."""
         last_at, last = self._ends[-1]
         since, count = self._ends[max(1, bisect(self._ends, (last_at / 2,)) - 1)]
-        if since < 0.9 * last_at:
+        # One or two steps of many may still hold the start of the workers.
+        if since < 0.9 * last_at and last - count >= min(3, self._total // 10):
             return (last_at - since) / (last - count)
         # All ended at about one time, as after a slow start or in workers. That says little about many more.
         return last_at / last if last >= self._total / 10 else None
