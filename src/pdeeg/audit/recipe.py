@@ -25,6 +25,7 @@ from pdeeg.evaluate.sites import LeaveSiteOut
 from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
 from pdeeg.report.page import Page
+from pdeeg.runs.confounds import recording_confounds
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.runs.train import labelled_features
 from pdeeg.targets import Target
@@ -173,8 +174,10 @@ def _without_eeg(experiment: Experiment, refitter: Refitter, result: RunResult) 
     # Length is a family of its own, so that the other traits get the p that every run's warning gives.
     for family in (units.columns.drop(LENGTH, errors="ignore"), units.columns.intersection([LENGTH])):
         tests += trait_tests(each[family], labels, X.target)
+    recorded = [asdict(found) | {"title": found.title} for found in recording_confounds(experiment)]
     return {
         "associations": tests,
+        "recording": None if experiment.is_table or experiment.shuffle_labels else recorded,
         "baselines": baselines(X, units, experiment.cv, result.predictions, experiment.seed),
         "subgroups": subgroups(result.predictions, people, X.target, experiment.seed),
     }
@@ -210,6 +213,7 @@ def _sentences(found: dict[str, Any], target: Target, marks: Sequence[str]) -> l
         *covariate_remarks(found, target),
         verdicts.leakage(found["splits"], by_window.chance, test["scheme"], by_window),
         *verdicts.confounds(test, found["associations"], found["baselines"], main),
+        *verdicts.recording(found["recording"]),
         *verdicts.groups(found["subgroups"], main),
         verdicts.calibration(found["calibration"]),
         verdicts.learning(found["learning_curve"], main),

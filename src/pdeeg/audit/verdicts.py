@@ -100,6 +100,15 @@ def confounds(
     ]
 
 
+def recording(found: Sequence[Part] | None) -> list[str]:
+    if found is None:
+        return []
+    if not found:
+        return ["No trait of the recordings, such as their reference, filters, noise or muscle, predicts the label."]
+    traits = "; ".join(row["title"] for row in found)
+    return [f"How the files were recorded predicts the label, so the score may not come from the brain: {traits}."]
+
+
 def groups(rows: Sequence[Part], measure: Measure = AUC) -> list[str]:
     said = []
     if scored := [row for row in rows if row[measure.key] is not None]:

@@ -14,8 +14,12 @@ import pandas as pd
 from pdeeg.base.console import progress
 from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.parallel import Compute
+from pdeeg.covariates.confounds import trait_notices
+from pdeeg.covariates.machine import cohort_findings
+from pdeeg.data.acquisition_traits import recording_traits
 from pdeeg.data.broken import readable
 from pdeeg.data.cohort import Cohort, Source
+from pdeeg.data.components import component_notices
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.demographics import demographics
 from pdeeg.data.duplicates import duplicate_notices
@@ -25,7 +29,7 @@ from pdeeg.data.quality import assess, header_notices, quality_notices, quality_
 from pdeeg.data.readers import EegFile
 from pdeeg.data.sleep.read import Scoring, read_hypnogram
 from pdeeg.runs.experiment import Inputs
-from pdeeg.targets import Target
+from pdeeg.targets import Classes, Target
 
 Facts = dict[str, Any]
 
@@ -74,7 +78,9 @@ def inspect_cohort(data: Dataset, preprocess: Preprocess, compute: Compute, targ
         # A user may well look at a cohort to learn what its label could be.
         sources, notices = data.discover()
         return inspect_sources(sources, preprocess, compute, [Notice("no_label", str(error)), *notices])
-    return inspect_sources(cohort.sources, preprocess, compute, cohort.notices) | _groups(cohort)
+    facts = inspect_sources(cohort.sources, preprocess, compute, cohort.notices) | _groups(cohort)
+    facts["warnings"] += map(asdict, _confounds(cohort, target or Classes(), facts))
+    return facts
 
 
 def inspect_table(inputs: Inputs) -> Facts:
@@ -117,6 +123,14 @@ def inspect_sources(
     }
 
 
+def _confounds(cohort: Cohort, target: Target, facts: Facts) -> list[Notice]:
+    """Give the ``confound`` warnings that a run would."""
+    cohort = replace(cohort, sources=tuple(readable(list(cohort.sources), skip=True)[0]))
+    quality = pd.DataFrame(facts["quality"]) if "quality" in facts else None
+    found = cohort_findings(cohort, target, recording_traits(cohort.sources, facts.get("channels"), quality))
+    return [*trait_notices(cohort, target), *(each.notice(cohort.label) for each in found)]
+
+
 def _groups(cohort: Cohort) -> Facts:
     facts = {"label": cohort.label, "classes": list(cohort.classes), "demographics": _rows(demographics(cohort))}
     seconds: Counter[str] = Counter()
@@ -139,7 +153,8 @@ def _cleaned(
             bar.update(len(qualities))
     table = quality_table(sources, qualities)
     facts = {"channels": list(cleaning.channels), "sfreq": cleaning.sfreq, "quality": _rows(table)}
-    return facts, header_notices(files, cleaning) + quality_notices(table, list(table["kept"] == 0))
+    notices = header_notices(files, cleaning) + quality_notices(table, list(table["kept"] == 0))
+    return facts, notices + component_notices(table, len(cleaning.inputs))
 
 
 def _rows(table: pd.DataFrame) -> list[Facts]:

@@ -19,7 +19,9 @@ from pdeeg.evaluate.by_site import several_sites, site_metrics
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
 from pdeeg.evaluate.shuffle import shuffle_labels
+from pdeeg.harmonise.wording import harmonise_notices
 from pdeeg.models.base import model_code
+from pdeeg.runs.confounds import recording_confounds
 from pdeeg.runs.experiment import Experiment
 from pdeeg.runs.final import fit_on_everyone
 from pdeeg.runs.folder import RunFolder, claim
@@ -38,7 +40,11 @@ LEAKY = Notice(
     "For scores that hold for a new person, use cv=subject_kfold.",
 )
 # What a config means if it lacks these keys, as those of format 1 may.
-_IMPLIED = [("target", {"_target_": "pdeeg.targets.classes.Classes"}), ("covariates", {"remove": [], "add": []})]
+_IMPLIED = [
+    ("target", {"_target_": "pdeeg.targets.classes.Classes"}),
+    ("covariates", {"remove": [], "add": []}),
+    ("harmonise", None),
+]
 _NOT_PART_OF_THE_RESULT = ("out", "overwrite", "name", "compute", "choices")
 
 
@@ -151,6 +157,9 @@ def evaluate(
         X = labelled_features(experiment)
     extraction = experiment.extraction
     notices = [*[LEAKY] * info.leaky, *cohort.notices, *extraction.notices]
+    notices += [found.notice(cohort.label) for found in recording_confounds(experiment)]
+    if experiment.harmonise:
+        notices += harmonise_notices(X)
     for notice in notices:
         warn(notice)
     simulated = any(notice.code == "simulated_data" for notice in notices)
@@ -185,6 +194,7 @@ def evaluate(
             **sites,
             **found.scores(experiment.seed),
             **breakdown,
+            **({"harmonise": experiment.harmonise} if experiment.harmonise else {}),
             **covariate_metrics(experiment.covariates, X, found, experiment.seed),
             **(_final_search(work) if work else {}),
             "warnings": [asdict(notice) for notice in (*notices, *found.notices, *cautions)],

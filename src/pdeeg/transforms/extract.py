@@ -1,5 +1,6 @@
 """From a cohort to its features, computing only what the cache lacks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -11,8 +12,9 @@ from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest
 from pdeeg.base.parallel import Compute
 from pdeeg.data.cohort import Cohort, Source
+from pdeeg.data.components import component_notices
 from pdeeg.data.preprocess import Cleaning
-from pdeeg.data.quality import WINDOW_FIX, header_notices, quality_notices, quality_table, why_empty
+from pdeeg.data.quality import WINDOW_FIX, header_notices, quality_notices, quality_table, recording_names, why_empty
 from pdeeg.data.recording import Recording
 from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Transform
@@ -47,11 +49,12 @@ class _Origin:
     cleaning: Cleaning
     compute: Compute | None
     cache: FeatureCache
+    left_out: Sequence[Source] = ()
     known: dict[str, Features] = field(default_factory=dict)
 
     def __call__(self, transform: Transform) -> Features:
         if (key := repr(transform)) not in self.known:
-            found = extract(self.cohort, self.cleaning, transform, self.compute, self.cache)
+            found = extract(self.cohort, self.cleaning, transform, self.compute, self.cache, left_out=self.left_out)
             self.known[key] = replace(found.features.unlabelled(), origin=self)
         return self.known[key]
 
@@ -63,9 +66,14 @@ def extract(
     compute: Compute | None = None,
     cache: FeatureCache | None = None,
     target: Target | None = None,
+    left_out: Sequence[Source] = (),
 ) -> Extraction:
-    """Return the features of every recording of a cohort. Without a ``target``, its labels are classes."""
-    cache, sources = cache or FeatureCache(), cohort.sources
+    """Return the features of a cohort's recordings, but for those ``left_out``.
+
+    Without a ``target``, its labels are classes.
+    """
+    used = [number for number, source in enumerate(cohort.sources) if source not in left_out]
+    cache, sources = cache or FeatureCache(), [cohort.sources[number] for number in used]
     axes = transform.axes(cleaning)
     signals, keys, files = [], [], []
     for source in sources:
@@ -85,16 +93,18 @@ def extract(
 
     entries = tuple(found[key] for key in keys)
     quality = quality_table(sources, [entry.quality for entry in entries])
+    quality["recording"] = np.take(recording_names(cohort.sources), used).tolist()  # The same whoever is left out
     empty = [not entry.n_items for entry in entries]
     if all(empty):
         odd = "".join(f" {notice.message}" for notice in quality_notices(quality, [False] * len(empty))[:1])
         raise InputError(f"No recording has a usable window ({why_empty(quality)}).{odd} {WINDOW_FIX}")
     names, notices = quality["recording"], (*header_notices(files, cleaning), *quality_notices(quality, empty))
+    notices += tuple(component_notices(quality, len(cleaning.inputs)))
     tables = [_table(*parts) for parts in zip(sources, names, entries, strict=True) if parts[2].n_items]
     places = np.concatenate(
         [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]
     )
-    origin = _Origin(cohort, cleaning, compute, cache)
+    origin = _Origin(cohort, cleaning, compute, cache, left_out)
     table = pd.concat(tables, ignore_index=True)
     features = Features(table, axes, cohort.classes, entries, places, origin, target or Classes())
     people = sorted((source.subject, source.label, signal) for source, signal in zip(sources, signals, strict=True))

@@ -14,7 +14,18 @@ from pdeeg.base.usage import busy_since, turn
 # Only features are written under a lock. Another draft counts as abandoned once it has lain still for this long.
 _SECONDS_TO_ABANDON = 3600
 # Named, so that a folder called cache in a user's project loses nothing of its own.
-KINDS = ("backbones", "duplicates", "features", "objects", "profiles", "runs", "scores", "simulated", "stages")
+KINDS = (
+    "acquisition",
+    "backbones",
+    "duplicates",
+    "features",
+    "objects",
+    "profiles",
+    "runs",
+    "scores",
+    "simulated",
+    "stages",
+)
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,9 @@ def open_edf(path: Path) -> Header:
     signals = []
     for index, (row, n) in enumerate(zip(rows, samples, strict=True)):
         kind = "annotations" if index in notes else "" if n and scales[index][0] else "uncalibrated"
-        signals.append(Signal(row["label"], row["unit"], n / seconds if seconds > 0 else 0.0, kind))
+        signals.append(
+            Signal(row["label"], row["unit"], n / seconds if seconds > 0 else 0.0, kind, filters=row["filter"])
+        )
     runs = []
     if len(notes) < n_signals:
         runs = _runs(records, seconds, head[195:197] == b"+D", max(signal.sfreq for signal in signals))

@@ -15,7 +15,7 @@ from pdeeg.data.readers import header
 from pdeeg.data.readers.header import Damaged, Header, Matrix, Run, Signal, count, number
 from pdeeg.data.readers.matlab import check_matlab
 
-_FIELDS = ["EEG", "nbchan", "pnts", "trials", "srate", "chanlocs", "event"]
+_FIELDS = ["ref", "EEG", "nbchan", "pnts", "trials", "srate", "chanlocs", "event"]
 _KINDS = {"EEG": "EEG", "EOG": "EOG", "HEOG": "EOG", "VEOG": "EOG", "ECG": "ECG", "EKG": "ECG", "EMG": "EMG"}
 _KINDS |= {"RESP": "breathing", "TRIG": "trigger", "STIM": "trigger", "MISC": "auxiliary", "GSR": "auxiliary"}
 
@@ -43,7 +43,8 @@ def open_eeglab(path: Path) -> Header:
     gaps, events = _events(eeg.get("event"), sfreq)
     runs = _runs(dict.fromkeys(range(0, n_times, per_epoch), 0.0) if n_epochs > 1 else gaps, n_times, sfreq)
     signals = _signals(eeg.get("chanlocs"), n_channels, sfreq)
-    return Header(signals, runs, fetch, header.place(runs, events).copy, companions=companions)
+    reference = eeg["ref"] if isinstance(eeg.get("ref"), str) else ""
+    return Header(signals, runs, fetch, header.place(runs, events).copy, companions=companions, reference=reference)
 
 
 def _read(path: Path, names: list[str], ignore: Sequence[str] = ()) -> dict[str, Any]:

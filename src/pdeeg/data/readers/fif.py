@@ -31,8 +31,10 @@ def describe(raw: mne.io.BaseRaw, typed: bool = True) -> Header:
     """Describe what MNE has opened. Unless the format is ``typed``, MNE's "eeg" is only its default."""
     channel_count(len(raw.ch_names))
     sfreq = float(raw.info["sfreq"])
+    low, high = raw.info["highpass"], raw.info["lowpass"]
+    filters = f"HP:{low:g}Hz " * (low > 0) + f"LP:{high:g}Hz" * (high < 0.499 * sfreq)
     signals = [
-        Signal(label, "V", sfreq, _KINDS.get(kind, kind) if typed or kind != "eeg" else "")
+        Signal(label, "V", sfreq, _KINDS.get(kind, kind) if typed or kind != "eeg" else "", filters=filters)
         for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
     ]
     marks = [
@@ -48,7 +50,8 @@ def describe(raw: mne.io.BaseRaw, typed: bool = True) -> Header:
     date = raw.info["meas_date"]
     start = date.replace(tzinfo=None) + timedelta(seconds=raw.first_time) if date else None
     events = [mark for mark in marks if not _is_break(mark)]
-    return Header(signals, runs, partial(_fetch, raw), events.copy, start, [Path(name) for name in raw.filenames])
+    files, reference = [Path(name) for name in raw.filenames], "re-referenced" * bool(raw.info["custom_ref_applied"])
+    return Header(signals, runs, partial(_fetch, raw), events.copy, start, files, reference=reference)
 
 
 def _is_break(mark: Span) -> bool:

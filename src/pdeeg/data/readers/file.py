@@ -35,6 +35,8 @@ class EegFile:
         Standard names of the EEG channels.
     labels, references
         By standard name: the label in the file, and the reference if the file states one.
+    stated
+        What else the header says, as pairs of "reference" or "filters" and a text, which may be empty.
     others
         The kind of every other channel, by label.
     sfreq, duration
@@ -65,6 +67,7 @@ class EegFile:
         self.channels = tuple(choice.channels)
         self.labels = {name: channel.label for name, channel in choice.channels.items()}
         self.references = {name: channel.reference for name, channel in choice.channels.items() if channel.reference}
+        self.stated = {("reference", header.reference), *(("filters", signal.filters) for signal in used)}
         self.others = choice.others
         self.start = header.start
         self.files = tuple({file.resolve(): file for file in [path, *header.companions]}.values())

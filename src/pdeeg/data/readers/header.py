@@ -25,13 +25,14 @@ class Damaged(Exception):
 
 @dataclass(frozen=True)
 class Signal:
-    """One stored channel. ``kind`` and ``reference`` are empty unless the format has a field for them."""
+    """One stored channel. ``kind``, ``reference`` and ``filters`` are empty unless the format has a field for them."""
 
     label: str
     unit: str
     sfreq: float
     kind: str = ""
     reference: str = ""
+    filters: str = ""
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Header:
     """A file as its format describes it.
 
     ``fetch(indices, start, stop)`` returns stored samples of signals of one rate, each in its own unit.
-    ``events()`` returns annotations in elapsed time.
+    ``events()`` returns annotations in elapsed time. ``reference`` is what it states for all channels at once.
     """
 
     signals: Sequence[Signal]
@@ -58,6 +59,7 @@ class Header:
     start: datetime | None = None
     companions: Sequence[Path] = ()
     notices: Sequence[Notice] = ()
+    reference: str = ""
 
 
 @dataclass(frozen=True)
