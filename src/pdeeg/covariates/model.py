@@ -155,7 +155,7 @@ class _AdjustedOrigin:
         known = self.X.table.drop_duplicates("recording").set_index("recording")
         columns = pd.DataFrame({name: known[COVARIATE + name] for name in self.model.remove})
         view, slopes = attach(under(self.X, transform), columns), self.model.slopes_
-        design, key = self.model.removed_(view.table), _key(transform)
+        design, key = self.model.removed_(view.table), transform_key(transform)
         if key not in slopes:
             if not self.learn or not len(view):
                 raise InputError(f"No training items gave the covariates' slopes under {transform}.")
@@ -163,6 +163,6 @@ class _AdjustedOrigin:
         return without(view.unlabelled(), design, slopes[key])
 
 
-def _key(transform: Transform) -> str:
+def transform_key(transform: Transform) -> str:
     """Name a transform alike before and after it is stored, which turns a band's edge 4 into 4.0."""
     return digest(class_name(transform), json.loads(json.dumps(asdict(transform), default=plain), parse_int=float))

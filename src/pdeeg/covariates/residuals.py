@@ -25,7 +25,7 @@ def fit_slopes(X: Features, design: Floats) -> NDArray[np.float32]:
         if np.isnan(values).any():  # A gap in a table counts as the column's mean, and stays a gap.
             values = np.where(np.isnan(values), pd.DataFrame(X.load()).mean().fillna(0), values)
         rows = slice(start, start := start + len(values))
-        slopes += np.tensordot(solver[:, rows], _logarithm(values) if _are_matrices(X) else values, 1)
+        slopes += np.tensordot(solver[:, rows], logarithm(values) if are_matrices(X) else values, 1)
     return slopes.astype(np.float32)
 
 
@@ -52,20 +52,20 @@ class _Residuals:
 
     def __getitem__(self, rows: NDArray[np.intp]) -> NDArray[np.floating]:
         values, explained = self.X.load(rows), np.tensordot(self.design[rows], self.slopes, 1)
-        if _are_matrices(self.X):
-            return _on_eigenvalues(_logarithm(values) - explained, np.exp)
+        if are_matrices(self.X):
+            return on_eigenvalues(logarithm(values) - explained, np.exp)
         return values - explained
 
 
-def _are_matrices(X: Features) -> bool:
+def are_matrices(X: Features) -> bool:
     """A difference of covariance matrices need not be one, so they are adjusted through their logarithms."""
     return X.axes[-1].name == "partner"
 
 
-def _logarithm(matrices: NDArray[np.floating]) -> Floats:
-    return _on_eigenvalues(matrices, lambda w: np.log(w.clip(0) + _SHRINKAGE * w.mean(axis=-1, keepdims=True) + 1e-30))
+def logarithm(matrices: NDArray[np.floating]) -> Floats:
+    return on_eigenvalues(matrices, lambda w: np.log(w.clip(0) + _SHRINKAGE * w.mean(axis=-1, keepdims=True) + 1e-30))
 
 
-def _on_eigenvalues(matrices: NDArray[np.floating], function: Any) -> Floats:
+def on_eigenvalues(matrices: NDArray[np.floating], function: Any) -> Floats:
     values, vectors = np.linalg.eigh(matrices.astype(float))
     return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)

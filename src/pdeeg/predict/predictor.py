@@ -21,6 +21,7 @@ from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
 from pdeeg.data.single import hypnogram_beside, single_source
 from pdeeg.data.sleep.staging import hypnogram_spans
+from pdeeg.harmonise.model import placing_notices
 from pdeeg.models.stored import Pipeline
 from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.predict.covariates import known_of, needed, person_covariates
@@ -118,7 +119,14 @@ class Predictor:
             file=str(file),
             **answer(target, items),
             covariates=values,
-            notices=(*gaps, *judged, *staging, *found.notices, *_quality_notices(source.path, quality)),
+            notices=(
+                *gaps,
+                *judged,
+                *staging,
+                *found.notices,
+                *_quality_notices(source.path, quality),
+                *placing_notices(model, X),
+            ),
             quality=quality,
             novelty=novelty,
             course=pd.DataFrame(items, columns=list(target.classes or target.columns)).groupby(X.table["onset"]).mean(),

@@ -13,6 +13,7 @@ from pdeeg.covariates.columns import attach
 from pdeeg.data.cohort import Source
 from pdeeg.data.features.names import KEYS
 from pdeeg.data.readers import SUFFIXES
+from pdeeg.harmonise.model import placing_notices
 from pdeeg.models.stored import Pipeline
 from pdeeg.predict.covariates import needed, person_covariates
 from pdeeg.predict.prediction import Prediction, answer
@@ -39,6 +40,7 @@ def predict_rows(pipeline: Pipeline, rows: Rows, covariates: Mapping[str, object
         [row.covariates for row in found], X.table["recording"], list(needed(pipeline.model)), object
     )
     outputs = pipeline.target.predict(pipeline.model, attach(X, columns.fillna("")).unlabelled())
+    notices += placing_notices(pipeline.model, X)
     if not np.isfinite(outputs).all():
         raise InputError(f"The model gives no finite answer for some rows of {file}. Check their values and units.")
     for at, has_gaps in enumerate(np.isnan(X.load()).any(axis=1)):

@@ -16,11 +16,11 @@ from pdeeg.data.cohort import Cohort
 from pdeeg.data.features.folder import FILES, Made, Sidecar, read_sidecar, write_folder
 from pdeeg.data.features.names import ID, KEYS
 from pdeeg.data.features.table import MOST_COLUMNS
-from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE
+from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE, Cleaning
 from pdeeg.models.classical.tabular import as_rows, row_axes
 from pdeeg.models.stored import describe_transform
 from pdeeg.runs.experiment import Inputs
-from pdeeg.transforms.base import Axis
+from pdeeg.transforms.base import Axis, Transform
 from pdeeg.transforms.features import Features
 
 
@@ -45,7 +45,7 @@ def export_features(inputs: Inputs, folder: Path, overwrite: bool = False) -> No
     """Write ``features.tsv``, ``participants.tsv`` and the sidecar."""
     _check_free(folder, overwrite)
     inputs = _unlabelled(inputs)
-    made = _made(inputs)
+    made = made_with(inputs.cleaning, inputs.transform)
     features, participants, units = _tables(inputs)
     notices = [*inputs.cohort.notices, *inputs.extraction.notices]
     if features.size > MOST_CELLS:
@@ -75,18 +75,27 @@ def _check_free(folder: Path, overwrite: bool) -> None:
         raise InputError(f"{folder} already holds features. Name a new folder, or add overwrite=true.")
 
 
-def _made(inputs: Inputs) -> Made:
-    cleaning = asdict(inputs.cleaning)
+def made_with(settings: Cleaning, transform: Transform) -> Made:
+    """Return how features are made, as a sidecar says it."""
+    cleaning = asdict(settings)
     if len(cleaning["reference"]) >= CHANNELS_FOR_AVERAGE:
         cleaning |= {"reference": "average", "averaged_channels": " ".join(sorted(cleaning["reference"]))}
-    return {"transform": describe_transform(inputs.transform), "cleaning": cleaning}
+    return {"transform": describe_transform(transform), "cleaning": cleaning}
 
 
 def _tables(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """Return the features, the participants, and each feature's unit."""
-    axes = row_axes(inputs.axes)
-    _check_width(int(np.prod([len(axis) for axis in axes])))
-    X, measures = inputs.extraction.features, _measures(axes)
+    _check_width(int(np.prod([len(axis) for axis in row_axes(inputs.axes)])))
+    keys, values, units = mean_rows(inputs.extraction.features)
+    needed = [ID, *(name for name in KEYS if name != "recording" and (keys[name] != "").any())]
+    if keys.duplicated(needed).any():  # A file's name may hold a person's, so it is left out where it can be.
+        needed.append("recording")
+    return pd.concat([keys[needed], values], axis=1), _participants(inputs, keys, needed), units
+
+
+def mean_rows(X: Features) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
+    """Average the items of each recording, condition and stage. Return their keys, their features and the units."""
+    measures = measure_names(row_axes(X.axes))
     units: dict[str, str] = {}
     rows = []
     groups = X.table.groupby(["subject", *KEYS], sort=False).indices
@@ -99,12 +108,7 @@ def _tables(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]
             units.update(zip(names, measures.values(), strict=True))
         _check_width(len(units))
         rows.append(row)
-    keys = pd.DataFrame(list(groups), columns=[ID, *KEYS])
-    needed = [ID, *(name for name in KEYS if name != "recording" and (keys[name] != "").any())]
-    if keys.duplicated(needed).any():  # A file's name may hold a person's, so it is left out where it can be.
-        needed.append("recording")
-    features = pd.concat([keys[needed], pd.DataFrame(rows)], axis=1)
-    return features, _participants(inputs, keys, needed), units
+    return pd.DataFrame(list(groups), columns=[ID, *KEYS]), pd.DataFrame(rows), units
 
 
 def _check_width(n_columns: int) -> None:
@@ -126,7 +130,7 @@ def _mean(X: Features) -> np.ndarray:
     return total / np.where(count > 0, count, np.nan)
 
 
-def _measures(axes: tuple[Axis, ...]) -> dict[str, str]:
+def measure_names(axes: tuple[Axis, ...]) -> dict[str, str]:
     """Name each value of a flattened item, its channel first, and give its unit."""
     order = sorted(range(len(axes)), key=lambda number: axes[number].name != "channel")
     found = {}

@@ -8,6 +8,7 @@ from rich.table import Table
 from pdeeg.covariates.gain import covariate_remarks
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.wording import item, marks, task
+from pdeeg.harmonise.wording import harmonise_remarks
 from pdeeg.report.terminal import print_table, stdout
 from pdeeg.report.text import interval, number
 from pdeeg.runs.sites import site_remarks, site_table
@@ -15,7 +16,13 @@ from pdeeg.runs.sites import site_remarks, site_table
 
 def remarks(result: RunResult) -> list[str]:
     """Return the sentences that go with the headline scores."""
-    return [*result.target.remarks(result.metrics), *covariate_remarks(result.metrics, result.target)]
+    own_score = [result.metrics["validation"]["own_score"]] if "validation" in result.metrics else []
+    return [
+        *result.target.remarks(result.metrics),
+        *covariate_remarks(result.metrics, result.target),
+        *harmonise_remarks(result.metrics),
+        *own_score,
+    ]
 
 
 def print_summary(result: RunResult, folder: Path) -> None:

@@ -50,6 +50,7 @@ class FeatureDataset(Dataset):
 
     def __post_init__(self) -> None:
         self._needed: tuple[str, ...] = ()
+        self._all_columns = False
         if not self.root:
             raise InputError("data.root is empty. Give a folder of features, or a list of them.")
 
@@ -60,6 +61,12 @@ class FeatureDataset(Dataset):
     def needing(self, columns: Sequence[str]) -> Self:
         changed = copy(self)
         changed._needed = tuple(columns)
+        return changed
+
+    def with_all_columns(self) -> Self:
+        """Return this cohort with every column that any folder has, for a model that chooses among them."""
+        changed = copy(self)
+        changed._all_columns = True
         return changed
 
     def discover(self) -> Step:
@@ -73,7 +80,7 @@ class FeatureDataset(Dataset):
         if unknown := [name for name in given if not match(name, columns)]:
             raise InputError(f"data.participant_columns names {listing(unknown)}, which {self.name} lacks. Mend it.")
         notices += _settings_notices(tables, self.allow_different_settings)
-        tables, unshared = _shared_columns(tables)
+        tables, unshared = _matched_columns(tables, self._all_columns)
         rows, namesakes = self._pooled(tables, columns)
         empty = left_out((row.subject for row in rows if np.isnan(row.values).all()), "have no value for any feature")
         sources, respelled = one_spelling([row for row in rows if not np.isnan(row.values).all()])
@@ -188,8 +195,8 @@ def _settings_notices(tables: Tables, allowed: bool) -> list[Notice]:
     return notices
 
 
-def _shared_columns(tables: Tables) -> tuple[Tables, list[Notice]]:
-    """Keep the features for which every table has values, in the order of their names."""
+def _matched_columns(tables: Tables, keep_all: bool) -> tuple[Tables, list[Notice]]:
+    """Keep the features for which every table has values, or else any table, in the order of their names."""
     spelling: dict[str, str] = {}
     held: dict[str, dict[str, int]] = {}
     for name, rows in tables.items():
@@ -201,17 +208,22 @@ def _shared_columns(tables: Tables) -> tuple[Tables, list[Notice]]:
     if not shared:
         examples = "; ".join(f"{name} has {listing(rows[0].names, 4)}" for name, rows in tables.items())
         raise InputError(f"The folders share no column of features: {examples}. Give a feature one name in all.")
-    notices = []
+    notices, fate = [], f"Those columns are left out for everyone; {len(shared)} of {len(spelling)} are used."
+    if keep_all and len(tables) > 1:
+        shared = sorted({key for columns in held.values() for key in columns})
+        fate = "A model that trains on it leaves those columns out, and one that is tested on it fills them in."
     for name, columns in held.items():
         if lacking := [column for key, column in spelling.items() if key not in columns]:
-            message = f"{name} has no values for {listing(lacking, 10)}. Those columns are left out for everyone"
-            notices.append(Notice("excluded_features", f"{message}; {len(shared)} of {len(spelling)} are used."))
+            notices.append(Notice("excluded_features", f"{name} has no values for {listing(lacking, 10)}. {fate}"))
     sidecars = [rows[0].sidecar for rows in tables.values()]
     units = {column_key(column): unit for sidecar in sidecars for column, unit in sidecar.units.items()}
     made = next((sidecar.made for sidecar in sidecars if sidecar.made), None)
     sidecar = Sidecar(made, {spelling[key]: units.get(key, "") for key in shared})
     names, matched = tuple(sidecar.units), {}
     for name, rows in tables.items():
-        positions = np.array([held[name][key] for key in shared])
-        matched[name] = [replace(row, names=names, values=row.values[positions], sidecar=sidecar) for row in rows]
+        positions = np.array([held[name].get(key, -1) for key in shared])
+        values = [np.append(row.values, np.nan)[positions] for row in rows]
+        matched[name] = [
+            replace(row, names=names, values=own, sidecar=sidecar) for row, own in zip(rows, values, strict=True)
+        ]
     return matched, notices
