@@ -8,6 +8,7 @@ from pdeeg.base.errors import InputError
 from pdeeg.data.channels import montage
 from pdeeg.data.cohort import Source
 from pdeeg.data.equipment import obstacle
+from pdeeg.data.montage import plan_cleaning
 from pdeeg.data.preprocess import Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
@@ -53,3 +54,41 @@ def test_too_few_channels_are_refused(write_eeg, cleaning):
     assert not obstacle(EegFile(path), cleaning, 128, 0.4)
     with pytest.raises(InputError, match="needs 8 channels"):
         windows(write_eeg("few_eeg.fif"), cleaning)
+
+
+def planned(write_eeg, layouts, sites=None, **chosen):
+    """Plan for a file p<number> of each (channels, rate)."""
+    paths = [write_eeg(f"p{n}_eeg.fif", NOISE[: len(names)], rate, names) for n, (names, rate) in enumerate(layouts)]
+    sources = [Source(path.name, path, site=site) for path, site in zip(paths, sites or "A" * len(paths), strict=True)]
+    return plan_cleaning(Preprocess(**chosen), sources, [EegFile(path) for path in paths])
+
+
+@pytest.mark.parametrize(
+    ("odd", "kept", "code", "cost"),
+    [
+        ((CAP[:2], 256), 5, "excluded_recording", "from 13 channels to 2"),
+        ((["Fpz-Cz"], 256), 5, "excluded_recording", "from 13 channels to 0"),
+        ((CAP, 64), 5, "excluded_recording", "from 128 Hz to 64 Hz"),
+        ((CAP[:-1], 256), 6, "odd_recording", "from 13 channels to 12"),
+        ((CAP, 100), 6, "odd_recording", "from 128 Hz to 100 Hz"),
+    ],
+)
+def test_an_odd_file_is_named_with_its_cost_and_changes_nothing_for_the_others(
+    write_eeg, tmp_path, odd, kept, code, cost
+):
+    plan = planned(write_eeg, [(CAP, 256)] * 5 + [odd])
+    assert plan.cleaning == Preprocess().resolve([EegFile(tmp_path / "p0_eeg.fif")])
+    assert plan.kept == tuple(range(kept))
+    (notice,) = plan.notices
+    assert (notice.code, "p5_eeg.fif" in notice.message, cost in notice.message) == (code, True, True)
+
+
+def test_the_shared_montage_cuts_the_cohort_and_says_for_whom(write_eeg):
+    shared = planned(write_eeg, [(CAP, 256)] * 5 + [(CAP[:2], 64)], montage="shared")
+    assert (shared.cleaning.channels, shared.cleaning.sfreq, len(shared.kept)) == (("C3", "C4"), 64, 6)
+    assert [(notice.code, "p5_eeg.fif" in notice.message) for notice in shared.notices] == [("cohort_cut", True)] * 2
+
+
+def test_a_small_site_is_not_odd(write_eeg):
+    plan = planned(write_eeg, [(CAP, 128)] * 27 + [(CAP[:2], 128)] * 3, "A" * 27 + "BBB")
+    assert (plan.cleaning.channels, len(plan.kept)) == (("C3", "C4"), 30)

@@ -17,7 +17,7 @@ from pdeeg.base.files import digest, read_stamped, write_json
 from pdeeg.base.parallel import Compute
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.crossval import per_person
-from pdeeg.evaluate.fold import run_fold
+from pdeeg.evaluate.fold import fold_features, run_fold
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.evaluate.sites import LeaveSiteOut
 from pdeeg.evaluate.splits import Fold, Split, Splitter, WindowKFold
@@ -136,9 +136,10 @@ class Refitter:
 
     def _held_out(self, X: Features, folds: Sequence[Fold]) -> pd.DataFrame:
         """Predict as `cross_validate` does, without its tables and metrics per fold, which can outlast the fits."""
-        who, parts = X.table[["subject", "label"]], []
-        for fold in folds:
-            outputs = run_fold(self.model, X, self.seed, None, lambda *_: None, fold).probabilities
+        parts = []
+        for own, fold in (fold_features(X, fold) for fold in folds):
+            who = own.table[["subject", "label"]]
+            outputs = run_fold(self.model, own, self.seed, None, lambda *_: None, fold).probabilities
             rows = {name: column.to_numpy()[fold.test] for name, column in who.items()}
             rows |= {"repeat": fold.repeat, "fold": fold.number, **dict(zip(X.target.columns, outputs.T, strict=True))}
             parts.append(X.target.annotate(pd.DataFrame(rows), who.iloc[fold.train]))

@@ -154,6 +154,8 @@ def _from_file(base: Path, overrides: Sequence[Override]) -> DictConfig:
     config = OmegaConf.load(base) if sent.is_own(base) else OmegaConf.create(sent.read(base, _given(overrides)))
     if not isinstance(config, DictConfig):
         raise InputError(f"{base} is not a config. Give the config.yaml of a run.")
+    if not sent.is_own(base) and isinstance(old := config.get("preprocess"), DictConfig) and "montage" not in old:
+        old.montage = "shared"  # The rule of the runs that were made before this setting.
     if "out" in config.keys() or "overwrite" in config.keys():  # noqa: SIM118 (`in config` hides a missing value)
         config.out, config.overwrite = None, False  # That folder is taken, and leave to replace it was given once.
     return config

@@ -30,7 +30,7 @@ class Cleaning:
     reject: float | None
     flat: float
     repair: bool = True
-    ica: bool = False
+    ica: bool | Literal["iclabel"] = False
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -59,15 +59,20 @@ class Preprocess:
     reject: Positive | None = 500.0
     flat: NonNegative = 0.1
     repair: bool = True
-    ica: bool = False
+    ica: bool | Literal["iclabel"] = False
     max_missing: Share = MAX_MISSING
+    montage: Literal["usual", "shared"] = "usual"
 
-    def resolve(self, files: Sequence[EegFile]) -> Cleaning:
-        """Fill in what depends on the cohort. Only headers are read: no signal and no label."""
-        shared = shared_channels(files)
-        slowest = min(files, key=lambda file: file.sfreq)
-        sfreq = self.sfreq or min(slowest.sfreq, self.max_sfreq)
-        nyquist = min(sfreq, slowest.sfreq) / 2
+    def resolve(self, files: Sequence[EegFile], shared: tuple[str, ...] = (), slowest: float | None = None) -> Cleaning:
+        """Fill in what depends on the cohort. Only headers are read: no signal and no label.
+
+        ``shared`` and ``slowest`` are the channels and the rate to count on: by default, those that every file has.
+        `pdeeg.data.montage.plan_cleaning` chooses them for a cohort that may have odd files.
+        """
+        shared = shared or shared_channels(files)
+        slowest = slowest or min(file.sfreq for file in files)
+        sfreq = self.sfreq or min(slowest, self.max_sfreq)
+        nyquist = min(sfreq, slowest) / 2
         h_freq = self.h_freq if self.h_freq and self.h_freq < 0.9 * nyquist else None
         if self.l_freq and self.l_freq >= (h_freq or nyquist):
             raise InputError(
@@ -140,7 +145,8 @@ def reference_notices(files: Sequence[EegFile], cleaning: Cleaning) -> list[Noti
 def _find(wanted: list[str] | str, setting: str, files: Sequence[EegFile], shared: tuple[str, ...]) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(map(files[0].name_of, [wanted] if isinstance(wanted, str) else wanted)))
     for name in names:
-        if lacking := [file.path.name for file in files if name not in file.channels]:
+        if name not in shared:
+            lacking = [file.path.name for file in files if name not in file.channels]
             where = "any recording" if len(lacking) == len(files) else listing(lacking, most=5)
             raise InputError(f"preprocess.{setting}: {name} is not in {where}. All recordings have: {listing(shared)}.")
     return names

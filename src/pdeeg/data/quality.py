@@ -34,7 +34,7 @@ def assess(cleaning: Cleaning, source: Source) -> Quality:
 
 def quality_table(sources: Sequence[Source], qualities: Sequence[Quality]) -> pd.DataFrame:
     """Return a row per recording: subject, recording, kept, a count for each reason, and a text for each finding."""
-    who = pd.DataFrame({"subject": [source.subject for source in sources], "recording": _names(sources)})
+    who = pd.DataFrame({"subject": [source.subject for source in sources], "recording": recording_names(sources)})
     counts = pd.DataFrame([{"kept": 0, **quality.tally} for quality in qualities]).fillna(0).astype(int)
     texts = pd.DataFrame([{name: quality.findings.get(name, "") for name in FINDINGS} for quality in qualities])
     return pd.concat([who, counts, texts], axis=1)
@@ -85,7 +85,7 @@ def _found(table: pd.DataFrame, finding: str, most: int = 5) -> str:
     return shown + (f"; and {len(rows) - most} more recordings" if len(rows) > most else "")
 
 
-def _names(sources: Sequence[Source]) -> list[str]:
+def recording_names(sources: Sequence[Source]) -> list[str]:
     """Return file names, numbered where several recordings have the same one."""
     names = pd.Series([source.path.name for source in sources])
     numbered = names + " #" + (names.groupby(names).cumcount() + 1).astype(str)

@@ -66,7 +66,8 @@ def plan_repair(file: EegFile, spans: Sequence[Span], declared_bad: Sequence[str
         else:
             before = np.eye(len(names)) if matrix is None else matrix
             centred = before - before.mean(axis=0)
-            cleaned, removed = without_artefacts([centred @ piece for piece in pieces], names, file.sfreq)
+            pieces = [centred @ piece for piece in pieces]
+            cleaned, removed = without_artefacts(pieces, names, file.sfreq, cleaning.ica == "iclabel")
             matrix = before - centred + cleaned @ centred
             findings["components"] = _counts(removed)
     return Repair([recorded.index(name) for name in bad], rebuilt, matrix, findings, recorded)

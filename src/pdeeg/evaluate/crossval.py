@@ -13,7 +13,7 @@ import pandas as pd
 from pdeeg.base.console import Bar, progress
 from pdeeg.base.errors import Notice
 from pdeeg.base.parallel import Compute
-from pdeeg.evaluate.fold import Outcome, run_fold
+from pdeeg.evaluate.fold import Outcome, fold_features, run_fold
 from pdeeg.evaluate.observer import Observer
 from pdeeg.evaluate.splits import Fold, Splitter
 from pdeeg.models.base import Model
@@ -71,8 +71,9 @@ def cross_validate(
         finished = (compute or Compute()).map(job, folds, threaded=model.threaded)
         for fold, outcome in zip(folds, finished, strict=True):
             outcomes.append(outcome)
-            parts.append(_windows(X, fold, outcome))
-            fold_rows.append(_fold_row(X, fold, outcome, parts[-1]))
+            own = fold_features(X, fold)
+            parts.append(_windows(*own, outcome))
+            fold_rows.append(_fold_row(*own, outcome, parts[-1]))
             epoch_rows += [{"fold": fold.number} | _with_nan(row) for row in outcome.history]
             relay.catch_up(fold.number, outcome.history)
             observer.fold_done(fold.number, fold_rows[-1])

@@ -4,7 +4,7 @@ import io
 import json
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import atomic, plain, read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
 from pdeeg.evaluate.splits import Fold
@@ -58,6 +58,34 @@ def fit(model: Model, X: Features, seed: int, monitor: Monitor | None = None) ->
     return clone(model).set_params(random_state=seed).fit(X, X.y, monitor)
 
 
+def fold_features(X: Features, fold: Fold) -> tuple[Features, Fold]:
+    """Return the features that a fold uses, and the fold as rows of those.
+
+    They are ``X`` itself, unless the fold tests sites without which the cohort is cleaned otherwise. The people and
+    their labels are then still those of ``X``, which may be thinned or shuffled.
+    """
+    if not X.by_fold:
+        return X, fold
+    train, test = (set(X.table["subject"].iloc[rows]) for rows in (fold.train, fold.test))
+    tested = next((people for people in X.by_fold if test <= people and not train & people), None)
+    if tested is None:
+        return X, fold
+    own, part = X.by_fold[tested], ["recording", "condition"]
+    labels = own.table[part].merge(X.table.drop_duplicates(part), "left", part)["label"]
+    if (labels.isna() | (labels == own.table["label"])).all():
+        # Who has usable windows only under this fold's cleaning is trained on too: the test sites have no say in it.
+        labels = own.table["label"]
+        train |= set(own.table["subject"]) - set(X.table["subject"]) - tested
+    own = replace(own, table=own.table.assign(label=labels))[labels.notna().to_numpy()]
+    rows = [np.flatnonzero(own.table["subject"].isin(people)) for people in (train, test)]
+    if not len(rows[1]):
+        sites = listing(X.table["site"].iloc[fold.test].unique())
+        raise InputError(
+            f"{sites} has no usable window under the other sites' cleaning. Try preprocess.montage=shared."
+        )
+    return own, replace(fold, train=rows[0], test=rows[1])
+
+
 def run_fold(
     model: Model,
     X: Features,
@@ -71,6 +99,7 @@ def run_fold(
 
     ``progress`` and ``epoch_done`` are given the fold's number, and then the share done or the epoch's row.
     """
+    X, fold = fold_features(X, fold)
     shape = len(fold.test), len(X.target.columns)
     folder = store / str(fold.number) if store else None
     checkpoint = store / f"{fold.number}.checkpoint" if store else None

@@ -5,6 +5,7 @@ import math
 
 from pdeeg.base.console import duration_text
 from pdeeg.base.errors import InputError
+from pdeeg.evaluate.fold import fold_features
 from pdeeg.evaluate.wording import marks, task
 from pdeeg.explain import covariates
 from pdeeg.explain.heldout import HeldOut, load_held_out, stored_folds
@@ -26,7 +27,7 @@ def held_out(experiment: Experiment, run: Run, refit_seconds: float = REFIT_SECO
 
 def explain(experiment: Experiment, run: Run, refit_seconds: float = REFIT_SECONDS) -> Page:
     (every, refitting), result = _held_out(experiment, run, refit_seconds), run.result
-    # A search may give folds items of different kinds, which cannot be averaged into one picture.
+    # A search, or sites with other channels, may give folds items that cannot be averaged into one picture.
     folds = max(([fold for fold in every if fold.X.axes == axes] for axes in _kinds(every)), key=len)
     page = Page(f"What {result.info.model} learned", f"{result.info.data}  ·  {task(result)}", result.notices)
     people = {person for fold in folds for person in fold.X.table["subject"]}
@@ -55,7 +56,8 @@ def _held_out(experiment: Experiment, run: Run, refit_seconds: float) -> tuple[l
     fingerprint = experiment.extraction.fingerprint
     X = labelled_features(experiment.changed(model=untuned(experiment.model)))  # A search's database is not needed.
     folds = experiment.cv.balanced(X, experiment.cv.folds(X, experiment.seed), experiment.seed)
-    tested = {(fold.number, person) for fold in folds for person in X.table["subject"].iloc[fold.test].unique()}
+    used = (fold_features(X, fold) for fold in folds)
+    tested = {(fold.number, person) for own, fold in used for person in own.table["subject"].iloc[fold.test].unique()}
     stored = set(zip(run.result.predictions["fold"], run.result.predictions["subject"], strict=True))
     if fingerprint != run.result.info.fingerprint or tested != stored:
         raise InputError(

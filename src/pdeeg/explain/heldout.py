@@ -9,8 +9,10 @@ import pandas as pd
 
 from pdeeg.base.errors import InputError
 from pdeeg.covariates.model import Adjusted
-from pdeeg.evaluate.fold import FOLDS_WITH_MODELS, has_model
+from pdeeg.evaluate.fold import FOLDS_WITH_MODELS, fold_features, has_model
 from pdeeg.evaluate.splits import Fold
+from pdeeg.harmonise.columns import SharedColumns
+from pdeeg.harmonise.model import Harmonised
 from pdeeg.models.base import Model
 from pdeeg.models.sampling import draw
 from pdeeg.search.model import Search
@@ -42,7 +44,8 @@ def load_held_out(kind: type[Model], X: Features, folds: Sequence[Fold], store: 
     """Read the models that a run kept in ``store``."""
     if not store.is_dir():
         raise InputError(f"{store} is missing, and held the models of the folds. Train the run again.")
-    return [unwrap(kind.load(store / str(f.number)), X[f.test], X[f.train]) for f in stored_folds(folds, store)]
+    stored = (fold_features(X, fold) for fold in stored_folds(folds, store))
+    return [unwrap(kind.load(store / str(fold.number)), own[fold.test], own[fold.train]) for own, fold in stored]
 
 
 def stored_folds(folds: Sequence[Fold], store: Path) -> list[Fold]:
@@ -50,9 +53,11 @@ def stored_folds(folds: Sequence[Fold], store: Path) -> list[Fold]:
 
 
 def unwrap(model: Model, test: Features, train: Features) -> HeldOut:
-    """Take the EEG model inside covariates or a search, with the items as that model sees them."""
+    """Take the EEG model inside its wrappers or a search, with the items as that model sees them."""
     if isinstance(model, Adjusted) and model.model_:
         return replace(unwrap(model.model_, model.adjust(test), model.adjust(train)), whole=HeldOut(model, test, train))
+    if isinstance(model, Harmonised | SharedColumns):
+        return unwrap(model.model_, model.adjust(test), model.adjust(train))
     if isinstance(model, Search):
         return HeldOut(model.model_, view(test, model.transform_), view(train, model.transform_))
     return HeldOut(model, test, train)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pdeeg.base.console import progress
 from pdeeg.base.parallel import Compute
 from pdeeg.base.seeds import derive_seed
-from pdeeg.evaluate.fold import fit
+from pdeeg.evaluate.fold import fit, fold_features
 from pdeeg.evaluate.splits import Fold
 from pdeeg.explain.heldout import HeldOut, unwrap
 from pdeeg.runs.experiment import Experiment
@@ -49,8 +49,8 @@ def refit(experiment: Experiment, X: Features, folds: Sequence[Fold]) -> list[He
         experiment = experiment.changed(model=replace(experiment.model, storage=None, compute=Compute()))
     found = []
     with progress("Fitting folds again", len(folds)) as bar:
-        for fold in folds:
-            model = fit(experiment.learner, X[fold.train], derive_seed(experiment.seed, "fold", fold.number))
-            found.append(unwrap(model, X[fold.test], X[fold.train]))
+        for own, fold in (fold_features(X, fold) for fold in folds):
+            model = fit(experiment.learner, own[fold.train], derive_seed(experiment.seed, "fold", fold.number))
+            found.append(unwrap(model, own[fold.test], own[fold.train]))
             bar.update(len(found), "")
     return found

@@ -24,6 +24,7 @@ from pdeeg.data.dataset import Dataset
 from pdeeg.data.demographics import demographics
 from pdeeg.data.duplicates import duplicate_notices
 from pdeeg.data.features.table import Row
+from pdeeg.data.montage import plan_cleaning
 from pdeeg.data.preprocess import Preprocess
 from pdeeg.data.quality import assess, header_notices, quality_notices, quality_table
 from pdeeg.data.readers import EegFile
@@ -57,7 +58,7 @@ def inspect_recording(path: Path, preprocess: Preprocess, scoring: Scoring) -> F
     }
     if not file.channels:
         return facts | _warnings([*file.notices, Notice("excluded_recording", f"{path.name} has no EEG channel.")])
-    cleaned, notices = _cleaned([Source(path.stem, path)], [file], preprocess, Compute(1))
+    cleaned, notices, _ = _cleaned([Source(path.stem, path)], [file], preprocess, Compute(1))
     return facts | {"quality": cleaned.get("quality", [])} | _warnings([*file.notices, *notices])
 
 
@@ -110,7 +111,7 @@ def inspect_sources(
 ) -> Facts:
     sources, skipped = readable(list(given), skip=True)
     files = [EegFile(source.path, source.not_eeg) for source in sources]
-    cleaned, found = _cleaned(sources, files, preprocess, compute)
+    cleaned, found, kept = _cleaned(sources, files, preprocess, compute)
     return {
         "kind": "cohort",
         "n_subjects": len({source.subject for source in sources}),
@@ -119,7 +120,7 @@ def inspect_sources(
         "durations": [min(file.duration for file in files), max(file.duration for file in files)],
         "columns": list(dict.fromkeys(name for source in sources for name in source.attributes)),
         **cleaned,
-        **_warnings([*notices, *skipped, *found, *(duplicate_notices(sources) if cleaned else ())]),
+        **_warnings([*notices, *skipped, *found, *(duplicate_notices(kept) if cleaned else ())]),
     }
 
 
@@ -141,12 +142,14 @@ def _groups(cohort: Cohort) -> Facts:
 
 def _cleaned(
     sources: list[Source], files: list[EegFile], preprocess: Preprocess, compute: Compute
-) -> tuple[Facts, list[Notice]]:
+) -> tuple[Facts, list[Notice], list[Source]]:
+    """Return what cleaning comes to, its notices, and the recordings that it keeps."""
     try:
-        cleaning = preprocess.resolve(files)
+        plan = plan_cleaning(preprocess, sources, files)
     except InputError as error:
-        return {}, [Notice("cannot_clean", str(error))]
-    qualities = []
+        return {}, [Notice("cannot_clean", str(error))], []
+    sources, files = [sources[number] for number in plan.kept], [files[number] for number in plan.kept]
+    cleaning, qualities = plan.cleaning, []
     with progress("Cleaning", len(sources)) as bar:
         for quality in compute.map(partial(assess, cleaning), sources):
             qualities.append(quality)
@@ -154,7 +157,7 @@ def _cleaned(
     table = quality_table(sources, qualities)
     facts = {"channels": list(cleaning.channels), "sfreq": cleaning.sfreq, "quality": _rows(table)}
     notices = header_notices(files, cleaning) + quality_notices(table, list(table["kept"] == 0))
-    return facts, notices + component_notices(table, len(cleaning.inputs))
+    return facts, [*plan.notices, *notices, *component_notices(table, len(cleaning.inputs))], sources
 
 
 def _rows(table: pd.DataFrame) -> list[Facts]:

@@ -16,6 +16,7 @@ from pdeeg.data.cohort import Cohort
 from pdeeg.data.confounds import size_notices
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.features.dataset import FeatureDataset
+from pdeeg.data.montage import Plan, plan_cleaning
 from pdeeg.data.preprocess import Cleaning, Preprocess
 from pdeeg.data.readers import EegFile
 from pdeeg.evaluate.sites import LeaveSiteOut
@@ -26,6 +27,7 @@ from pdeeg.harmonise.model import Harmonised
 from pdeeg.models.base import Model
 from pdeeg.models.stored import Pipeline
 from pdeeg.models.training_summary import TrainingSummary
+from pdeeg.runs.site_folds import SiteFold, site_folds
 from pdeeg.search.model import untuned
 from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Axis, Transform
@@ -54,14 +56,18 @@ class Inputs:
 
     @cached_property
     def cohort(self) -> Cohort:
-        cohort = self._load()
+        """The recordings in use: without the odd ones that cannot be brought to the `cleaning`."""
+        cohort = self._everyone
+        if not self.is_table:
+            kept = tuple(cohort.sources[number] for number in self._plan.kept)
+            cohort = replace(cohort, sources=kept, notices=(*cohort.notices, *self._plan.notices))
         return replace(cohort, notices=(*cohort.notices, *self.data.duplicates(cohort.sources)))
 
-    @cached_property
+    @property
     def cleaning(self) -> Cleaning:
         if self.is_table:
             raise InputError(f"{self.data.name} is a table of features, and this needs recordings. Choose other data.")
-        return self.preprocess.resolve([EegFile(source.path, source.not_eeg) for source in self.cohort.sources])
+        return self._plan.cleaning
 
     @cached_property
     def extraction(self) -> Extraction:
@@ -90,12 +96,24 @@ class Inputs:
         copy = replace(self, **fields)
         if "target" in fields:
             return copy
-        for step, field_name in (("cohort", "data"), ("cleaning", "preprocess"), ("extraction", "transform")):
+        steps = {"_everyone": "data", "_plan": "preprocess", "cohort": "preprocess", "extraction": "transform"}
+        for step, field_name in steps.items():
             if field_name in fields:
                 break
             if step in vars(self):
                 vars(copy)[step] = vars(self)[step]
         return copy
+
+    @cached_property
+    def _everyone(self) -> Cohort:
+        return self._load()
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return plan_cleaning(self.preprocess, self._everyone.sources, self._files())
+
+    def _files(self) -> list[EegFile]:
+        return [EegFile(source.path, source.not_eeg) for source in self._everyone.sources]
 
     def _load(self) -> Cohort:
         return self.target.cohort(self.data.needing(self.target.outcome_columns))
@@ -133,7 +151,8 @@ class Experiment(Inputs):
         cohort = super().cohort
         confounds = [] if self.shuffle_labels else trait_notices(cohort, self.target, self.covariates.remove)
         gaps = self.covariates.read(cohort, self.target.outcome_columns)[1]
-        return replace(cohort, notices=(*cohort.notices, *size_notices(cohort), *confounds, *gaps))
+        folds = [notice for fold in self._site_folds for notice in fold.notices]
+        return replace(cohort, notices=(*cohort.notices, *size_notices(cohort), *confounds, *gaps, *folds))
 
     @property
     def learner(self) -> Model:
@@ -147,14 +166,15 @@ class Experiment(Inputs):
 
     @property
     def features(self) -> Features:
-        """The items, with the covariates of their recordings."""
-        columns = self.covariates.read(self.cohort)[0].reindex(range(len(self.cohort.sources)))
-        return attach(self.extraction.features, columns.set_axis(self.extraction.quality["recording"]))
+        """The items, with the covariates of their recordings, and the items of folds that are cleaned otherwise."""
+        by_fold = {tested: self._with_columns(own) for tested, own in self._fold_features.items()}
+        return replace(self._with_columns(self.extraction.features), by_fold=by_fold)
 
     def changed(self, **fields: Any) -> Self:
         copy = super().changed(**fields)
-        if (copy.shuffle_labels, copy.covariates) != (self.shuffle_labels, self.covariates):
-            vars(copy).pop("cohort", None)  # Its notices are about the other labels.
+        if (copy.shuffle_labels, copy.covariates, copy.cv) != (self.shuffle_labels, self.covariates, self.cv):
+            for step in ("_everyone", "cohort"):  # Its columns and notices are about other labels or folds.
+                vars(copy).pop(step, None)
         if copy.is_table and copy.covariates != self.covariates:
             vars(copy).pop("extraction", None)  # A column that is a covariate is no feature.
         return copy
@@ -178,6 +198,8 @@ class Experiment(Inputs):
         self.cv.check(table.assign(label=self.target.groups(table["label"])))
         self.model.check_target(self.target)
         self.model.check(self.axes)
+        for fold in self._site_folds:
+            self.model.check(self.transform.axes(fold.cleaning))
 
     def choice(self, group: str) -> str:
         if group == "transform" and self.is_table:
@@ -189,6 +211,25 @@ class Experiment(Inputs):
         if isinstance(data, FeatureDataset) and isinstance(self.cv, LeaveSiteOut):
             data = data.with_all_columns()  # Each fold's training sites choose among them.
         return self.target.cohort(data)
+
+    @cached_property
+    def _site_folds(self) -> list[SiteFold]:
+        if self.is_table or self.preprocess.montage == "shared" or not isinstance(self.cv, LeaveSiteOut):
+            return []
+        return site_folds(self.cv, self.preprocess, self._everyone.sources, self._files(), self._plan)
+
+    @cached_property
+    def _fold_features(self) -> dict[frozenset[str], Features]:
+        return {
+            fold.tested: extract(
+                self.cohort, fold.cleaning, self.transform, self.compute, target=self.target, left_out=fold.left_out
+            ).features
+            for fold in self._site_folds
+        }
+
+    def _with_columns(self, X: Features) -> Features:
+        columns = self.covariates.read(self.cohort)[0].reindex(range(len(self.cohort.sources)))
+        return attach(X, columns.set_axis(self.extraction.quality["recording"]))
 
     def _check_for_table(self) -> None:
         if "epochs" in untuned(self.model).get_params():

@@ -44,6 +44,8 @@ _IMPLIED = [
     ("target", {"_target_": "pdeeg.targets.classes.Classes"}),
     ("covariates", {"remove": [], "add": []}),
     ("harmonise", None),
+    ("montage", "usual"),
+    ("max_missing", 0.25),
 ]
 _NOT_PART_OF_THE_RESULT = ("out", "overwrite", "name", "compute", "choices")
 
@@ -104,6 +106,8 @@ def finished(experiment: Experiment, folder: Path) -> Run | None:
 def essential(config: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that can change a result."""
     kept = {name: value for name, value in config.items() if name not in _NOT_PART_OF_THE_RESULT}
+    if isinstance(cleaning := kept.get("preprocess"), Mapping):
+        kept["preprocess"] = {name: value for name, value in cleaning.items() if (name, value) not in _IMPLIED}
     return {name: value for name, value in kept.items() if (name, value) not in _IMPLIED}
 
 

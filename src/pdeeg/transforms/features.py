@@ -65,6 +65,8 @@ class Features:
         Gives the whole cohort under another transform. Models reach it through `pdeeg.transforms.views`.
     target
         What the labels mean. Only `pdeeg.targets.Classes` has ``classes``.
+    by_fold
+        The cohort as it is cleaned for a fold that tests these people, where that differs. A subset has none.
     """
 
     table: pd.DataFrame
@@ -74,6 +76,7 @@ class Features:
     places: NDArray[np.intp]
     origin: "Callable[[Transform], Features] | None" = None
     target: Target = field(default_factory=Classes)
+    by_fold: "dict[frozenset[str], Features]" = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "target", self.target.of(self.classes))
@@ -98,7 +101,8 @@ class Features:
 
     def __getitem__(self, rows: ArrayLike | slice) -> "Features":
         chosen = self.positions(rows)
-        return replace(self, table=self.table.iloc[chosen].reset_index(drop=True), places=self.places[chosen])
+        table = self.table.iloc[chosen].reset_index(drop=True)
+        return replace(self, table=table, places=self.places[chosen], by_fold={})
 
     def positions(self, rows: ArrayLike | slice) -> NDArray[np.intp]:
         """Turn a slice, a mask or a list of rows into row numbers."""
@@ -112,7 +116,8 @@ class Features:
                 cut = replace(found, values=(value,), units=found.units[position : position + 1])
                 axes = (*self.axes[:number], cut, *self.axes[number + 1 :])
                 stores = [_Slice(store, number + 1, position) for store in self.stores]
-                return replace(self, axes=axes, stores=stores, origin=None)
+                by_fold = {tested: own.only(axis, value) for tested, own in self.by_fold.items()}
+                return replace(self, axes=axes, stores=stores, origin=None, by_fold=by_fold)
         raise InputError(f"The items have no {axis} {value}. Their axes are: {listing(a.name for a in self.axes)}.")
 
     def labelled(self, y: ArrayLike) -> "Features":
@@ -121,7 +126,7 @@ class Features:
 
     def unlabelled(self) -> "Features":
         """The same items with their labels blanked, as a model gets them for prediction."""
-        return replace(self, table=self.table.assign(label=""))
+        return replace(self, table=self.table.assign(label=""), by_fold={})
 
     @property
     def shape(self) -> tuple[int, ...]:
