@@ -66,6 +66,8 @@ CHANGES: dict[str, Change] = {
     "movement": movement,
     "brain: 3 times the amplitude": lambda x, rate: 3 * x,
     "brain: 1/f exponent + 1": shaped(lambda f: f**-0.5),
+    "brain: 3 times the delta": shaped(lambda f: 1 + 2 * ((f >= 1) & (f <= 4))),
+    "brain: slowing, twice the amplitude": shaped(lambda f: 2 + 2 * np.exp(-(((f - 4) / 3) ** 2)) - (abs(f - 22) < 8)),
     "brain: slowing": shaped(lambda f: 1 + np.exp(-(((f - 4) / 3) ** 2)) - 0.5 * np.exp(-(((f - 18) / 8) ** 2))),
 }
 

@@ -120,12 +120,14 @@ def _gap(trait: str) -> float:
 
 
 def _witnessed(trait: str, high: pd.DataFrame, low: pd.DataFrame) -> bool:
-    """Whether one of a trait's witnesses, if it has any, differs as it does: by its gap, and by 3 standard errors."""
+    """Whether a set of the trait's witnesses, if it has any, differs as it does: by their gaps and 3 standard errors."""
     if trait not in MEASURED or not (witnesses := MEASURED[trait].witnesses):
         return True
     gaps, errors = high.mean() - low.mean(), np.sqrt(high.sem() ** 2 + low.sem() ** 2)
     gaps *= np.sign(gaps[trait, ""])
-    return any(gaps[name, ""] >= max(least, 3 * errors[name, ""]) for name, least in witnesses.items())
+    return any(
+        all(gaps[name, ""] >= max(gap, 3 * errors[name, ""]) for name, gap in each.items()) for each in witnesses
+    )
 
 
 def _describe(trait: str, group: pd.DataFrame, target: Target) -> str:

@@ -17,7 +17,8 @@ from pdeeg.data.acquisition_stated import UNSTATED, stated
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.readers import EegFile
 
-FORMAT = 1  # Raise it when a measure changes: it is part of the cache key.
+FORMAT = 1
+_VERSION = 1  # Raise it when a measure changes: it is part of the cache key.
 _PIECE_SECONDS = (8.0, 4.0, 2.0)  # The first that fits. A high-pass edge needs the longest.
 _FEWEST_PIECES, _MOST_PIECES, _MOST_CHANNELS, _MOST_SAMPLES = 4, 12, 20, 600_000
 _FLAT = 1e-3  # Of the median channel's standard deviation.
@@ -59,7 +60,7 @@ def _measured(pieces: NDArray[np.float64], whole_head: NDArray[np.float64], sfre
     if not pieces.size or sfreq < 16:
         return {}
     content = [hashlib.sha256(part.tobytes()).hexdigest() for part in (pieces, whole_head)]
-    path = workspace() / "cache" / "acquisition" / f"{digest(FORMAT, content, pieces.shape, sfreq)}.json"
+    path = workspace() / "cache" / "acquisition" / f"{digest(FORMAT, _VERSION, content, pieces.shape, sfreq)}.json"
     note_use(path)
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         return {name: float(value) for name, value in json.loads(path.read_bytes())["measured"].items()}

@@ -30,11 +30,12 @@ def signal_marks(pieces: Array, sfreq: float) -> dict[str, float]:
     aperiodic = ((freqs >= 2) & (freqs <= 4)) | ((freqs >= 25) & (freqs <= 35))
     one_over_f = np.polyval(np.polyfit(np.log(freqs[aperiodic]), level[aperiodic], 1), np.log(freqs))
     marks = {"high_pass": _high_pass(freqs, level), "slow_deficit": (one_over_f - level)[:3].mean()}
-    marks["movement"] = _movement(pieces, sfreq)
+    marks |= {"slow_loss": -level[:3].mean(), "movement": _movement(pieces, sfreq)}
     marks |= _low_pass(freqs[off_mains], level[off_mains])
     marks |= _mains(freqs, level)
     if (floor := off_mains & (freqs >= _TOP_OF_EEG) & (freqs <= _TOP_OF_FLOOR)).sum() >= 3:
         marks |= _noise_floor(level[floor], one_over_f[floor], waves[..., floor])
+        marks["floor_share"] = marks["floor"] - level[(freqs >= 2) & (freqs <= 13)].mean()
     if (fast := (freqs >= 30) & (freqs <= 45)).any():
         quiet, loud = np.percentile(_decibels(power[..., fast].mean(axis=2)), [25, 90])
         marks["muscle"] = loud - quiet

@@ -1,7 +1,7 @@
 """The traits of a recording that are tested against the label, and how far each must differ to count."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -19,14 +19,14 @@ _BODY = "Look at the recordings with pdeeg inspect, and see whether the score ho
 class Trait:
     """A measured trait, which counts only where the means of two groups lie ``gap`` apart: further than brains move it.
 
-    For a unit of Hz, the gap is in octaves. Where there are ``witnesses``, one of those columns must also differ by its
-    own gap, in the same direction. They tell a change of equipment from one of the EEG's power or 1/f slope.
+    For a unit of Hz, the gap is in octaves. ``witnesses`` are sets of further measures, with their gaps: all of one set
+    must differ in the same direction. They tell other equipment from more power, slowing or another 1/f slope.
     """
 
     title: str
     unit: str
     gap: float
-    witnesses: Mapping[str, float] = field(default_factory=dict)
+    witnesses: Sequence[Mapping[str, float]] = ()
     advice: str = SAME_SETTINGS
 
 
@@ -41,12 +41,14 @@ STATED = {
 }
 MEASURED = {
     "common": Trait("reference (the signal that all channels share)", "dB", 6),
-    "high_pass": Trait("high-pass filter edge", "Hz", 0.5, {"slow_deficit": 3}),
+    "high_pass": Trait("high-pass filter edge", "Hz", 0.5, [{"slow_deficit": 3, "slow_loss": 3}]),
     "low_pass": Trait("low-pass filter edge", "Hz", 0.1),
     "roll_off": Trait("low-pass filter (the spectrum's steepest fall)", "dB", 5),
     **{f"notch_{f}": Trait(f"notch filter at {f} Hz", "dB", 5) for f in MAINS},
-    **{f"mains_{f}": Trait(f"mains power at {f} Hz", "dB", 5, {f"mains_{f}_level": 3}) for f in MAINS},
-    "floor": Trait("noise floor above the EEG band", "dB", 5, {"floor_excess": 3, "floor_independence": 1}),
+    **{f"mains_{f}": Trait(f"mains power at {f} Hz", "dB", 5, [{f"mains_{f}_level": 3}]) for f in MAINS},
+    "floor": Trait(
+        "noise floor above the EEG band", "dB", 5, [{"floor_excess": 1, "floor_share": 2}, {"floor_independence": 1}]
+    ),
     "dropped": Trait("share of windows dropped", "%", 10, advice=_BODY),
     "muscle": Trait("muscle activity", "dB", 4, advice=_BODY),
     "movement": Trait("movement (large, brief swings)", "dB", 5, advice=_BODY),

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import mne
 import pandas as pd
 
-from pdeeg.base.errors import InputError, Notice
+from pdeeg.base.errors import InputError, Notice, install_hint
 
 MOST_COMPONENTS = 20
 _MANY = 1 / 3  # Of the components fitted.
@@ -18,16 +18,14 @@ _ARTEFACTS = {1: "muscle", 2: "eye", 3: "heart", 4: "mains", 5: "channel noise"}
 def labelled_artefacts(ica: mne.preprocessing.ICA, raw: mne.io.BaseRaw) -> dict[int, str]:
     """Return the kind of each component that ICLabel (Pion-Tonachini et al. 2019) is 80% sure is one artefact."""
     if find_spec("mne_icalabel") is None:
-        raise InputError(
-            "preprocess.ica=iclabel needs mne-icalabel. Install it with: pip install 'pdeeg[iclabel]', or set "
-            "preprocess.ica=true."
-        )
+        raise InputError(f"preprocess.ica=iclabel needs mne-icalabel. {install_hint('iclabel')}")
     from mne_icalabel.iclabel import iclabel_label_components
 
     with warnings.catch_warnings(), mne.use_log_level("error"):
         # It reads the reference and the band from MNE's record of them, which an array does not have.
         warnings.filterwarnings("ignore", message="The provided Raw instance")
-        chances = iclabel_label_components(raw, ica, inplace=False, backend="torch")
+        resampled = raw.copy().resample(256)  # At some rates, such as 95 Hz, its features get the wrong length.
+        chances = iclabel_label_components(resampled, ica, inplace=False, backend="torch")
     return {
         number: _ARTEFACTS[kind]
         for number, kind in enumerate(chances.argmax(axis=1))
