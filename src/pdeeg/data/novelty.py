@@ -4,7 +4,7 @@ The profile is the same for every transform and model, so it also sees what they
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from pdeeg.data.cohort import Source
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Recording
 
-VERSION = 1  # Raise it when a change alters a profile.
+VERSION = 1  # Raise it when a change alters a part of the profile. A stored summary ignores parts that it lacks.
 Profile = dict[str, list[float]]
 
 _PIECES, _BLOCKS_PER_PIECE, _BLOCK_SECONDS = 4, 8, 2.0
@@ -24,6 +24,11 @@ _MOST_CORRELATED = 32  # channels
 # The least distance that counts as unusual, however alike a cohort's recordings are. In log10, except for correlation.
 _LEAST = {"amplitude": 0.5, "pace": 0.2, "spectrum": 0.3, "topography": 0.15, "coupling": 0.3, "correlation": 0.15}
 _MARGIN = 1.5
+# Filters and amplifiers shape the two ends of a spectrum, and brains mostly its middle.
+_LOW_BANDS = (0.5, 1.0, 1.5, 2.5)  # Hz
+_HIGH_BANDS = (0.6, 0.7, 0.8, 0.87, 0.94, 1.0, 1.1)  # shares of the highest frequency in use
+_LEAST_SPREAD, _LEAST_DEVIATIONS = 0.03, 5.0
+PARTS = (*_LEAST, "edges")
 
 
 def profile(source: Source, cleaning: Cleaning) -> Profile:
@@ -37,6 +42,8 @@ def profile(source: Source, cleaning: Cleaning) -> Profile:
         The log of the mean frequency, weighted by power.
     spectrum
         The log power in ten bands, less its mean.
+    edges
+        The steps in log power between narrow bands, at the bottom and at the top of the spectrum.
     correlation, coupling
         That of each pair of channels, and the log of their RMS, which is low for noise.
     """
@@ -55,6 +62,10 @@ def profile(source: Source, cleaning: Cleaning) -> Profile:
     weights = np.median(power[..., inside], axis=(0, 1)) + 1e-30
     pace = np.log10([np.average(freqs[inside], weights=weights) + 1e-30])
     parts = {"amplitude": levels.mean(keepdims=True), "pace": pace, "spectrum": spectrum}
+    level = np.log10(np.median(power, axis=0) + 1e-30).mean(axis=0)
+    ends = (_LOW_BANDS, np.multiply(_HIGH_BANDS, cleaning.highest_freq))
+    if edges := [step for borders in ends for step in _steps(freqs[:-1], level[:-1], borders)]:
+        parts["edges"] = np.array(edges)
     if len(levels) > 1:
         pairs = _correlations(blocks)
         coupling = np.log10([np.sqrt(np.mean(pairs**2)) + 0.05])  # Below that, a correlation is sampling error.
@@ -64,27 +75,41 @@ def profile(source: Source, cleaning: Cleaning) -> Profile:
 
 @dataclass(frozen=True)
 class Usual:
-    """A cohort's median profile, and how far from it each part may lie."""
+    """A cohort's median profile, and how far from it each part may lie.
+
+    A part's distance is the RMS of its differences from the median. For ``edges``, of which a filter may change just
+    one, it is the largest difference, in ``spreads``: standard deviations, as 1.48 median absolute deviations.
+    """
 
     centre: Profile
     limits: dict[str, float]
+    spreads: Profile = field(default_factory=dict)
 
     @classmethod
     def of(cls, profiles: Sequence[Profile]) -> Self:
         profiles = [found for found in profiles if found]
-        centre, limits = {}, {}
+        centre, limits, spreads = {}, {}, {}
         for name in profiles[0] if profiles else ():
             values = np.array([found[name] for found in profiles])
             centre[name] = np.median(values, axis=0).round(4).tolist()
+            if name == "edges":
+                spread = np.maximum(1.48 * np.median(np.abs(values - centre[name]), axis=0), _LEAST_SPREAD)
+                spreads[name] = spread.round(4).tolist()
+            widest = float(np.quantile(_distance(values, centre[name], spreads.get(name)), 0.95))
             # Few recordings lie closer to their own median than a new one will, and show less of the spread.
-            widest = np.quantile(_distance(values, centre[name]), 0.95) * (1 + 4 / len(values))
-            limits[name] = max(_LEAST[name], float(_MARGIN * widest))
-        return cls(centre, limits)
+            few = 1 + 4 / len(values)
+            if name in spreads:
+                limits[name] = few * max(_LEAST_DEVIATIONS, widest)
+            else:
+                limits[name] = max(_LEAST[name], _MARGIN * few * widest)
+        return cls(centre, limits, spreads)
 
     def distances(self, found: Profile) -> dict[str, float]:
         """Return how far each part lies from the centre, as a share of its limit: above 1 is unusual."""
         return {
-            name: float(_distance(found[name], self.centre[name])) / self.limits[name] for name in self.limits if found
+            name: float(_distance(found[name], self.centre[name], self.spreads.get(name))) / limit
+            for name, limit in self.limits.items()
+            if found
         }
 
     def oddities(self, found: Profile) -> list[str]:
@@ -99,6 +124,7 @@ class Usual:
         return {
             "pace": f"its rhythms are much {'faster' if higher else 'slower'}",
             "coupling": f"its channels have much {'more' if higher else 'less'} in common",
+            "edges": "the ends of its spectrum differ, as with other equipment or filters",
             "spectrum": "its spectrum has another shape",
             "topography": "its power is spread differently over the channels",
             "correlation": "its channels correlate differently",
@@ -133,5 +159,13 @@ def _correlations(blocks: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.median(unit @ unit.swapaxes(1, 2), axis=0)[np.triu_indices(len(rows), 1)]
 
 
-def _distance(values: ArrayLike, centre: ArrayLike) -> NDArray[np.float64]:
+def _steps(freqs: NDArray[np.float64], level: NDArray[np.float64], borders: ArrayLike) -> NDArray[np.float64]:
+    """Return how the mean level changes from each band to the next. A band without a frequency is passed over."""
+    bands = np.split(level, np.searchsorted(freqs, borders))[1:-1]
+    return np.diff([band.mean() for band in bands if len(band)])
+
+
+def _distance(values: ArrayLike, centre: ArrayLike, spread: ArrayLike | None = None) -> NDArray[np.float64]:
+    if spread is not None:
+        return np.max(np.abs(np.subtract(values, centre)) / spread, axis=-1)
     return np.sqrt(np.mean(np.subtract(values, centre) ** 2, axis=-1))

@@ -80,7 +80,9 @@ class TrainingSummary:
             notices.append(Notice("training_recording", f"{message} See the run's predictions.csv instead."))
         if oddities := self.usual.oddities(found):
             message = f"{file.path.name} is unlike the training recordings: {'; '.join(oddities)}."
-            fix = "Do not rely on its probability. Check its unit, its channels' labels and the kind of recording."
+            fix = (
+                "Do not rely on its probability. Check its unit, filters and channel labels, and the kind of recording."
+            )
             notices.append(Notice("unlike_training", f"{message} {fix}"))
         if not (found and self.usual.limits):
             notices.append(Notice("not_compared", f"{file.path.name} could not be compared with the training data."))
@@ -109,7 +111,7 @@ class TrainingSummary:
 def _summary(cleaning: Cleaning, source: Source) -> tuple[str, Profile]:
     """Return a recording's digest and profile, which every run on its cohort would otherwise compute again."""
     recording = Recording(source, cleaning)
-    key = digest(novelty.VERSION, cleaned.VERSION, signal_key(recording), asdict(cleaning))
+    key = digest(novelty.VERSION, novelty.PARTS, cleaned.VERSION, signal_key(recording), asdict(cleaning))
     path = workspace() / "cache" / "profiles" / f"{key}.json"
     try:
         kept = read_stamped(path, novelty.VERSION)
