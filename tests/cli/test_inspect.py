@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import mne
 import pandas as pd
 import pytest
 from scipy import stats
@@ -27,6 +28,15 @@ def test_a_cohort_has_counts_and_demographics(pdeeg, cohort):
     (row,) = (row for row in facts["demographics"] if row[""] == "age")
     assert row["pd"] == f"{ages.mean()['pd']:.1f} ({ages.std()['pd']:.1f})"
     assert row["p"] == pytest.approx(stats.ttest_ind(*(part for _, part in ages), equal_var=False).pvalue)
+
+
+def test_a_file_with_two_channels_is_named_and_the_others_keep_theirs(pdeeg, cohort):
+    odd = sorted(cohort.rglob("*.edf"))[3]
+    raw = mne.io.read_raw(odd, preload=True, verbose="error")
+    raw.pick(["C3", "C4"]).export(odd, overwrite=True, verbose="error")
+    facts = json.loads(pdeeg("inspect", cohort, "--json").out)
+    assert (len(facts["channels"]), len(facts["quality"])) == (19, 7)
+    assert any(odd.name in each["message"] and "19 channels to 2" in each["message"] for each in facts["warnings"])
 
 
 def test_duplicates_and_broken_files_warn_in_inspect_and_stop_training(pdeeg, home, cohort):

@@ -80,7 +80,7 @@ def inspect_cohort(data: Dataset, preprocess: Preprocess, compute: Compute, targ
         sources, notices = data.discover()
         return inspect_sources(sources, preprocess, compute, [Notice("no_label", str(error)), *notices])
     facts = inspect_sources(cohort.sources, preprocess, compute, cohort.notices) | _groups(cohort)
-    facts["warnings"] += map(asdict, _confounds(cohort, target or Classes(), facts))
+    facts["warnings"] += map(asdict, _confounds(cohort, preprocess, target or Classes(), facts))
     return facts
 
 
@@ -124,10 +124,13 @@ def inspect_sources(
     }
 
 
-def _confounds(cohort: Cohort, target: Target, facts: Facts) -> list[Notice]:
+def _confounds(cohort: Cohort, preprocess: Preprocess, target: Target, facts: Facts) -> list[Notice]:
     """Give the ``confound`` warnings that a run would."""
-    cohort = replace(cohort, sources=tuple(readable(list(cohort.sources), skip=True)[0]))
-    quality = pd.DataFrame(facts["quality"]) if "quality" in facts else None
+    sources, quality = readable(list(cohort.sources), skip=True)[0], None
+    if "quality" in facts:
+        plan = plan_cleaning(preprocess, sources, [EegFile(source.path, source.not_eeg) for source in sources])
+        sources, quality = [sources[number] for number in plan.kept], pd.DataFrame(facts["quality"])
+    cohort = replace(cohort, sources=tuple(sources))
     found = cohort_findings(cohort, target, recording_traits(cohort.sources, facts.get("channels"), quality))
     return [*trait_notices(cohort, target), *(each.notice(cohort.label) for each in found)]
 
