@@ -43,7 +43,7 @@ nav:
   - Python: [python.md, examples/README.md, reference.md]
   - Your own data: [data.md, features.md, recordings.md, sleep.md, cleaning.md, public-cohorts.md]
   - Methods: [targets.md, models.md, studies.md, statistics.md]
-  - Evaluation: [evaluation.md, search.md, audit.md, compare.md, predict.md]
+  - Evaluation: [evaluation.md, search.md, audit.md, compare.md, validate.md, predict.md]
   - Pipeline and tracking: [configuration.md, pipeline.md, tracking.md, recovery.md, scale.md]
   - Development: [install.md, extending.md, architecture.md, CONTRIBUTING.md]
   - Measurements: [results.md, performance.md]

@@ -14,6 +14,9 @@ from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import atomic, digest
 from pdeeg.covariates.columns import attach
+from pdeeg.covariates.confounds import trait_notices
+from pdeeg.covariates.machine import cohort_findings
+from pdeeg.data.acquisition_traits import recording_traits
 from pdeeg.data.cohort import Cohort
 from pdeeg.evaluate.by_site import several_sites, site_metrics
 from pdeeg.evaluate.crossval import per_person
@@ -74,13 +77,19 @@ def _evaluate(run: Run, predictor: Predictor, settings: Settings) -> tuple[RunRe
     windows, answered = _answers(predictor, found)
     windows = target.annotate(windows, then)
     predictions = per_person(windows, target)
-    n_people = predictions["subject"].nunique()
+    people = set(predictions["subject"])  # A recording may have no usable window.
+    scored = replace(cohort, sources=tuple(source for source in cohort.sources if source.subject in people))
+    n_people = len(people)
 
     shifts = feature_shifts(recording_rows(found.extraction.features), training)
     shift, shifted = shift_summary(shifts, len(then), n_people)
     breakdown, mixed = target.breakdown(predictions, cohort, seed)
     cautions = model_cautions(simulated=trained.info.simulated, leaky=False, shuffled=trained.info.shuffled)
     notices = [*found.notices, *cautions, *cohort.notices, *found.extraction.notices, *answered, *shifted, *mixed]
+    notices += trait_notices(cohort, target, getattr(predictor.pipeline.model, "remove", []))
+    if not is_table(cohort):
+        traits = recording_traits(cohort.sources, None, found.extraction.quality)
+        notices += [finding.notice(cohort.label) for finding in cohort_findings(cohort, target, traits)]
     for notice in (notices := list(dict.fromkeys(notices))):
         warn(notice)
 
@@ -103,7 +112,7 @@ def _evaluate(run: Run, predictor: Predictor, settings: Settings) -> tuple[RunRe
             "compared_by": found.compared_by,
             "cohorts": {
                 "training": {"People": target.census(then), **_training_facts(trained, training)},
-                "validation": {"People": target.census(predictions), **cohort_facts(cohort)},
+                "validation": {"People": target.census(predictions), **cohort_facts(scored)},
             },
             "feature_shift": shift,
         },

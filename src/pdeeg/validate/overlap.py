@@ -87,7 +87,7 @@ def same_place(data: dict[str, Any], trained: RunResult) -> bool:
 
 def id_notices(people: set[str]) -> list[Notice]:
     message = (
-        f"{len(people)} ids are also those of training people: {listing(sorted(people), 5)}. Their data differ, so "
-        "they are taken for other people. If they are the same, as at a later visit, name them in 'exclude=[ID,ID]'."
+        f"{len(people)} ids are also those of training people: {listing(sorted(people), 5)}. Their data do not "
+        "match, so they are scored. If they are the same, as at a later visit, name them in 'exclude=[ID,ID]'."
     )
     return [Notice("shared_ids", message)] if people else []

@@ -85,7 +85,7 @@ def _overlap(section: Section, about: Mapping[str, Any]) -> None:
 def _shift_figure(shifts: pd.Series, cautions: Sequence[str]) -> Figure:
     with canvas(cautions, height=3.4) as figure:
         axes, reach = figure.subplots(), max(1.0, float(shifts.abs().max()))
-        axes.hist(shifts, 41, (-reach, reach), color=colour(0))
+        axes.hist(shifts, 41, range=(-reach, reach), color=colour(0))
         axes.axvline(0, color=GREY, linestyle=":", linewidth=1)
         axes.set(xlabel="Validation mean less training mean, in training SDs", ylabel="Features", title="Feature shift")
     return figure
