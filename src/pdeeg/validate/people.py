@@ -34,7 +34,8 @@ def strangers(
 ) -> Strangers:
     """Leave out everyone who is known to have been in training. With too few left, raise `InputError`."""
     left_out = dict.fromkeys(_named(cohort, settings), "named in exclude")
-    same_id, compared_by, notices = shared_ids(cohort.labels["subject"], trained), [], []
+    same_id, compared_by = shared_ids(cohort.labels["subject"], trained), []
+    notices: list[Notice] = []
     if same_place(settings.config["data"], trained):
         left_out |= dict.fromkeys(same_id, "the same id in the training cohort's own folder")
     if not (predictor.takes_rows or is_table(cohort)):
