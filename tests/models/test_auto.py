@@ -13,12 +13,15 @@ from pdeeg.base.errors import InputError
 from pdeeg.config.build import model
 from pdeeg.config.compose import compose
 from pdeeg.data.preprocess import Cleaning
+from pdeeg.data.recording import Recording
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.auto import Auto, Member
 from pdeeg.models.blend import fit_blend
 from pdeeg.transforms.bandpower import BandPower
 from pdeeg.transforms.covariance import Covariance
 from pdeeg.transforms.features import Features
+from pdeeg.transforms.markers import Markers
+from pdeeg.transforms.views import under
 
 CLEANING = Cleaning(("C3", "C4", "Cz"), (), 64.0, 0.5, None, None, 2.0, 0.0, None, 0.1)
 LINEAR = LogisticRegression()
@@ -135,3 +138,16 @@ def test_an_effect_in_covariance_alone_is_found():
     fitted = fit(model(compose(["model=auto"])), X[:144], seed=0)
     assert max(fitted.details_["members"], key=lambda row: row["weight"])["name"] == "covariance"
     assert roc_auc_score(X[144:].y, fitted.predict_proba(X[144:].unlabelled())[:, 1]) > 0.95
+
+
+def test_a_recording_is_cleaned_once_for_all_members_with_the_same_features(tiny, tmp_path, monkeypatch):
+    def markers(model, home):
+        monkeypatch.setenv("PDEEG_HOME", str(tmp_path / home))
+        X = experiment(compose([f"model={model}", *tiny, "compute.n_jobs=1"])).features
+        return X, under(X, Markers(clinical=False)).load()
+
+    cleaned, windows = [], Recording.windows
+    monkeypatch.setattr(Recording, "windows", lambda self: cleaned.append(self.source.subject) or windows(self))
+    X, together = markers("auto", "one")
+    assert sorted(cleaned) == sorted(X.table["subject"].unique())
+    np.testing.assert_array_equal(together, markers("logistic", "other")[1])

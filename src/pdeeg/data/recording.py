@@ -148,6 +148,20 @@ class Recording:
         return good
 
 
+class SharedRecording(Recording):
+    """A recording for several transforms in turn. If it is short enough to hold, it is cleaned only once."""
+
+    def windows(self) -> Iterator[Windows]:
+        cleaning = self.cleaning
+        if self.file.duration * cleaning.sfreq * len(cleaning.channels) > _PIECE_SAMPLES * (1 - cleaning.overlap):
+            return super().windows()
+        return (Windows(piece.data.copy(), piece.onsets, piece.span) for piece in self._pieces)
+
+    @cached_property
+    def _pieces(self) -> list[Windows]:
+        return list(super().windows())
+
+
 def _swings(signal: NDArray[np.float64], starts: NDArray[np.float64], length: float) -> NDArray[np.float64]:
     """Return the peak-to-peak range (n_windows, n_channels) of windows given in samples."""
     return np.array([np.ptp(signal[:, round(start) : round(start) + round(length)], axis=1) for start in starts])

@@ -105,6 +105,11 @@ class Auto(Model):
     sharpness: NonNegative = 0.1
     items_per_person: Count | None = 64
 
+    @property
+    def other_transforms(self) -> list[Transform]:
+        used = (member.transform for member in self.members.values() if member and member.enabled)
+        return list({repr(transform): transform for transform in used if transform}.values())
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """With ``deep``, add the members' settings, as in ``members__linear__estimator__C``."""
         inner = self._inner() if deep else {}

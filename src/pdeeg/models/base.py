@@ -13,7 +13,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from pdeeg.base.classes import plugin_code
 from pdeeg.base.errors import InputError
 from pdeeg.targets import Classes, Target
-from pdeeg.transforms.base import Axis
+from pdeeg.transforms.base import Axis, Transform
 from pdeeg.transforms.features import Features
 
 
@@ -70,6 +70,11 @@ class Model(ClassifierMixin, BaseEstimator, ABC):
     @abstractmethod
     def load(cls, folder: Path) -> Self:
         """Read what `save` wrote."""
+
+    @property
+    def other_transforms(self) -> list[Transform]:
+        """Those under which `fit` will ask for its items. Naming them saves cleaning each recording again."""
+        return []
 
     def check(self, axes: tuple[Axis, ...]) -> None:
         """Raise `InputError` if a fit on such items is bound to fail. It is called before they are computed."""

@@ -73,7 +73,8 @@ class Inputs:
     def extraction(self) -> Extraction:
         if self.is_table:
             return extract_rows(self.cohort, self.target)
-        return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target)
+        also = self._other_transforms()
+        return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -111,6 +112,9 @@ class Inputs:
     @cached_property
     def _plan(self) -> Plan:
         return plan_cleaning(self.preprocess, self._everyone.sources, self._files())
+
+    def _other_transforms(self) -> list[Transform]:
+        return []
 
     def _files(self) -> list[EegFile]:
         return [EegFile(source.path, source.not_eeg) for source in self._everyone.sources]
@@ -230,6 +234,9 @@ class Experiment(Inputs):
     def _with_columns(self, X: Features) -> Features:
         columns = self.covariates.read(self.cohort)[0].reindex(range(len(self.cohort.sources)))
         return attach(X, columns.set_axis(self.extraction.quality["recording"]))
+
+    def _other_transforms(self) -> list[Transform]:
+        return untuned(self.model).other_transforms
 
     def _check_for_table(self) -> None:
         if "epochs" in untuned(self.model).get_params():

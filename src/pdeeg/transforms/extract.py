@@ -1,6 +1,7 @@
 """From a cohort to its features, computing only what the cache lacks."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -15,7 +16,7 @@ from pdeeg.data.cohort import Cohort, Source
 from pdeeg.data.components import component_notices
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.quality import WINDOW_FIX, header_notices, quality_notices, quality_table, recording_names, why_empty
-from pdeeg.data.recording import Recording
+from pdeeg.data.recording import Recording, SharedRecording
 from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Transform
 from pdeeg.transforms.cache import Entry, FeatureCache, entry_key, signal_key
@@ -67,10 +68,12 @@ def extract(
     cache: FeatureCache | None = None,
     target: Target | None = None,
     left_out: Sequence[Source] = (),
+    also: Sequence[Transform] = (),
 ) -> Extraction:
     """Return the features of a cohort's recordings, but for those ``left_out``.
 
-    Without a ``target``, its labels are classes.
+    Without a ``target``, its labels are classes. While a recording is open, the cache is ``also`` filled for the
+    transforms that a model will ask for.
     """
     used = [number for number, source in enumerate(cohort.sources) if source not in left_out]
     cache, sources = cache or FeatureCache(), [cohort.sources[number] for number in used]
@@ -83,11 +86,11 @@ def extract(
         keys.append(entry_key(signals[-1], recording, transform))
 
     found = {key: entry for key in keys if (entry := cache.find(key))}
-    missing = [(key, source) for key, source in zip(keys, sources, strict=True) if key not in found]
+    missing = [job for job in zip(keys, signals, sources, strict=True) if job[0] not in found]
     say(f"Features: {len(sources) - len(missing)} recordings from the cache, {len(missing)} to compute.")
     with progress("Features", len(missing)) as bar:
-        filled = (compute or Compute()).map(partial(_fill, cache, cleaning, transform), missing)
-        for done, ((key, _), entry) in enumerate(zip(missing, filled, strict=True), start=1):
+        filled = (compute or Compute()).map(partial(_fill, cache, cleaning, transform, also), missing)
+        for done, ((key, *_), entry) in enumerate(zip(missing, filled, strict=True), start=1):
             found[key] = entry
             bar.update(done)
 
@@ -111,9 +114,19 @@ def extract(
     return Extraction(features, quality, notices, entries, digest(people, cohort.classes)[:12])
 
 
-def _fill(cache: FeatureCache, cleaning: Cleaning, transform: Transform, job: tuple[str, Source]) -> Entry:
-    key, source = job
-    return cache.fill(key, Recording(source, cleaning), transform)
+def _fill(
+    cache: FeatureCache,
+    cleaning: Cleaning,
+    transform: Transform,
+    also: Sequence[Transform],
+    job: tuple[str, str, Source],
+) -> Entry:
+    key, signal, source = job
+    recording = (SharedRecording if also else Recording)(source, cleaning)
+    for other in also:
+        with suppress(InputError):  # The model meets it again, and says what it does without.
+            cache.fill(entry_key(signal, recording, other), recording, other)
+    return cache.fill(key, recording, transform)
 
 
 def _table(source: Source, name: str, entry: Entry) -> pd.DataFrame:
