@@ -74,7 +74,7 @@ def findings(traits: pd.DataFrame, labels: pd.DataFrame, target: Target) -> list
 
 def _numbers(traits: pd.DataFrame) -> pd.DataFrame:
     """Give each stated value a column of 0 and 1, and put frequencies in octaves. Columns are (trait, value)."""
-    columns = {}
+    columns: dict[tuple[str, str], pd.Series] = {}
     for name, values in traits.items():
         if name in STATED:
             columns |= {(name, value): (values == value).astype(float) for value in values.unique()}
@@ -120,7 +120,7 @@ def _gap(trait: str) -> float:
 
 
 def _witnessed(trait: str, high: pd.DataFrame, low: pd.DataFrame) -> bool:
-    """Whether a set of the trait's witnesses, if it has any, differs as it does: by their gaps and 3 standard errors."""
+    """Whether a set of the trait's witnesses, if any, differs as it does: by their gaps and 3 standard errors."""
     if trait not in MEASURED or not (witnesses := MEASURED[trait].witnesses):
         return True
     gaps, errors = high.mean() - low.mean(), np.sqrt(high.sem() ** 2 + low.sem() ** 2)

@@ -90,7 +90,7 @@ def _sample(
     most = min(_MOST_PIECES, max(_FEWEST_PIECES, _MOST_SAMPLES // (n * max(1, len(channels)))))
     read = [file.read(channels, starts[number], starts[number] + n) for number in _spread(len(starts), most)]
     pieces = np.array(read).reshape(len(read), len(channels), n)
-    finite = np.isfinite(pieces).all(axis=2)
+    finite = np.asarray(np.isfinite(pieces).all(axis=2))
     pieces[~finite] = 0.0
     return pieces[finite[:, finite.any(axis=0)].all(axis=1) & np.ptp(pieces, axis=2).any(axis=1)]
 

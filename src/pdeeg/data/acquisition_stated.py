@@ -39,7 +39,7 @@ def _reference(text: str) -> str:
 
 
 def _in_json(path: Path) -> Iterable[tuple[str, str]]:
-    fields = {}
+    fields: dict[str, object] = {}
     for sidecar in _sidecars(path, "eeg.json"):
         try:
             fields |= json.loads(read_text(sidecar))
