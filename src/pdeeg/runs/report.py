@@ -48,11 +48,11 @@ def write_report(result: RunResult, folder: Path) -> Path:
 
 
 def add_scores(page: Page, result: RunResult, plots: Iterable[Plot]) -> None:
-    """Add each site's scores, the headline with the first two plots, and all metrics with the others."""
-    first, second, *others = plots
+    """Add each site's scores, the headline with the first and last plots, and all metrics with the others."""
+    first, *others, last = plots
     add_sites(page, result)
     headline = _headline(page.section("Sites pooled" if result.metrics.get("sites") else "Result"), result)
-    result.target.add_breakdown(headline.plots([first, second]), result.metrics)
+    result.target.add_breakdown(headline.plots([first, last]), result.metrics)
     metrics = _metrics(page.section("All metrics"), result)
     if others:
         metrics.plots(others)

@@ -214,7 +214,7 @@ class Target(ABC):
 
     @abstractmethod
     def plots(self, results: Results) -> dict[str, "Plot"]:
-        """Draw a run's figures, by file name. The first two stand beside its headline."""
+        """Draw a run's figures, by file name. The first and the last stand beside its headline."""
 
     @abstractmethod
     def curve(self, predictions: pd.DataFrame) -> tuple[str, pd.DataFrame]:

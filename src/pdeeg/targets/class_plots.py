@@ -11,7 +11,7 @@ from pdeeg.targets.base import Results
 
 
 def class_plots(result: Results, classes: tuple[str, ...]) -> dict[str, Plot]:
-    return {"roc": _roc(result, classes), "scores": _scores(result, classes), "confusion": _confusion(result, classes)}
+    return {"roc": _roc(result, classes), "confusion": _confusion(result, classes), "scores": _scores(result, classes)}
 
 
 def roc_points(rows: pd.DataFrame, classes: tuple[str, ...]) -> pd.DataFrame:
