@@ -10,7 +10,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
 from pdeeg.base.errors import InputError
-from pdeeg.config.build import model
+from pdeeg.config.build import experiment, model
 from pdeeg.config.compose import compose
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Recording
