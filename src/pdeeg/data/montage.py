@@ -42,7 +42,8 @@ def plan_cleaning(preprocess: Preprocess, sources: Sequence[Source], files: Sequ
     sites: dict[str, list[EegFile]] = {}
     for source, file in zip(sources, files, strict=True):
         sites.setdefault(fold(source.site), []).append(file)
-    layouts, refused = [], {}
+    layouts: list[_Layout] = []
+    refused: dict[EegFile, str] = {}
     for own in sites.values():
         layout, obstacles = _usual(preprocess, own if len(own) >= _FEWEST_FILES else files)
         layouts.append(layout)
