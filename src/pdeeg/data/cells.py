@@ -26,6 +26,7 @@ MOST_DEPTH = 64
 Row = tuple[int, list[str]]  # Its number, as an editor or Excel shows it, and its cells.
 
 _EXCEL_ROWS = 1_048_576
+_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _END = "\0"  # No decoded text holds it.
 
 
@@ -54,8 +55,15 @@ def _records(text: str, separator: str, path: Path) -> Iterator[Row]:
         raise InputError(f"Row {number} of {path} cannot be read ({error}). Look for a stray quote.") from error
 
 
+def is_workbook(data: bytes) -> bool:
+    """Tell an xlsx or xls file by its first bytes: many a ``.xls`` export is plain text."""
+    return data.startswith((_XLSX, _XLS))
+
+
 def sheets(data: bytes, path: Path) -> dict[str, list[Row]]:
     """Return the rows that have anything in them, for each visible sheet of a workbook."""
+    if data.startswith(_XLS):
+        return _old_sheets(data, path)
     import openpyxl
 
     try:
@@ -106,18 +114,60 @@ def _sheet_rows(sheet: Any, path: Path) -> Iterator[Row]:
     for number, cells in enumerate(sheet.iter_rows(), start=1):
         _within(number, _EXCEL_ROWS, "rows", path)
         _within(seen := seen + len(cells), MOST_CELLS, "cells", path)
-        yield number, [_shown(cell) for cell in cells]
+        yield number, ["" if cell.data_type == "e" else _shown(cell.value, cell.number_format) for cell in cells]
 
 
-def _shown(cell: Any) -> str:
+def _old_sheets(data: bytes, path: Path) -> dict[str, list[Row]]:
+    import xlrd
+
+    try:
+        # xlrd prints its doubts, by default to the standard output.
+        with xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+        ) as book:
+            found, seen = {}, 0
+            for place in range(book.nsheets):
+                sheet = book.sheet_by_index(place)
+                _within(seen := seen + sum(map(sheet.row_len, range(sheet.nrows))), MOST_CELLS, "cells", path)
+                if sheet.visibility == 0:
+                    rows = ([_old_cell(cell, book) for cell in row] for row in sheet.get_rows())
+                    found[sheet.name] = _filled(enumerate(rows, start=1), path)
+            return found
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook can make xlrd fail in any way.
+        raise InputError(
+            f"{path} is an old or a password-protected Excel file that cannot be read ({error}). "
+            "Save it as plain .xlsx or as CSV."
+        ) from error
+
+
+def _old_cell(cell: Any, book: Any) -> str:
+    """Write a cell of an xls file as that of an xlsx file would be written."""
+    import xlrd
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+    if cell.ctype == xlrd.XL_CELL_TEXT:
+        return cell.value
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return _shown(bool(cell.value))
+    if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return ""
+    style = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", None)
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        return _shown(cell.value, style)
+    return _shown(from_excel(cell.value, MAC_EPOCH if book.datemode else WINDOWS_EPOCH, is_timedelta_format(style)))
+
+
+def _shown(value: object, style: str | None = None) -> str:
     """Write a cell's value as text. The number 7 in the format ``000`` is the id ``007``."""
-    value = cell.value
-    if value is None or cell.data_type == "e":
+    if value is None:
         return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
-        padded = re.fullmatch(r'((?:"[^"]*"|\\.)*)(0+)', cell.number_format or "")
+        padded = re.fullmatch(r'((?:"[^"]*"|\\.)*)(0+)', style or "")
         if value != int(value):
             return f"{value:.15g}"
         return re.sub(r'["\\]', "", padded[1]) + f"{int(value):0{len(padded[2])}d}" if padded else str(int(value))

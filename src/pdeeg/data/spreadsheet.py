@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from pdeeg.base.errors import InputError, listing
-from pdeeg.data.cells import MOST_CELLS, Row, delimited, sheets
+from pdeeg.data.cells import MOST_CELLS, Row, delimited, is_workbook, sheets
 from pdeeg.data.text import decode, fold, read_bytes
 
 _MISSING = {"n/a", "n.a.", "na", "nan", "null", "#n/a", "#null!", "#value!", "#ref!", "#div/0!", "#name?", "#num!"}
@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
 def read_table(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
-    """Read a CSV, TSV or xlsx file. Every cell is text, so ``007`` stays ``007``; a missing value is empty.
+    """Read a CSV, TSV, xlsx or xls file. Every cell is text, so ``007`` stays ``007``; a missing value is empty.
 
     Parameters
     ----------
@@ -32,9 +32,7 @@ def read_table(path: Path, expect: Sequence[str] = ()) -> pd.DataFrame:
 def read_numbered(path: Path, expect: Sequence[str] = (), most_columns: int | None = None) -> pd.DataFrame:
     """Do what `read_table` does, with the row numbers that the user sees as the index."""
     data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or a password-protected Excel file. Save it as plain .xlsx or as CSV.")
-    if workbook := data.startswith(b"PK\x03\x04"):
+    if workbook := is_workbook(data):
         rows = _sheet(sheets(data, path), expect, path)
     else:
         rows = _text_rows(decode(data, path), expect, path, most_columns)
