@@ -13,7 +13,13 @@ from pdeeg.recipes.settings import study
 OPTIONS = groups()
 STUDIES = OPTIONS.pop("study", [])
 SURVIVAL = ["data=demo_conversion", "target=survival", "target.time=years", "data.n_per_group=12", "data.duration=8"]
-NEEDED = {"cox": SURVIVAL, "bids": ["data.root=x"], "features": ["data.root=x"], "table": ["data.table=x"]}
+NEEDED = {
+    "cox": SURVIVAL,
+    "bids": ["data.root=x"],
+    "features": ["data.root=x"],
+    "folder": ["data.root=x"],
+    "table": ["data.table=x"],
+}
 QUICK = {"epochs": 1, "weights": "random", "items_per_person": 2}
 SMALL = ["preprocess.channels=[F3,C3,O1,O2]"]
 

@@ -148,7 +148,7 @@ def test_the_user_can_vouch_for_a_class(send, mark, own_workspace, monkeypatch, 
 @pytest.mark.slow
 @pytest.mark.parametrize("group", ["model", "transform", "data", "cv", "search"])
 def test_every_config_of_pdeegs_own_comes_back_unchanged(send, group):
-    needed = {"bids": ["data.root=x"], "table": ["data.table=x"]}
+    needed = {name: ["data.root=x"] for name in ("bids", "features", "folder")} | {"table": ["data.table=x"]}
     for option in groups()[group]:
         words = ("model=logistic", f"{group}={option}", *needed.get(option, []))
         assert compose(base=send({}, words)) == composed(words)
