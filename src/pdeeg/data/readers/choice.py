@@ -39,11 +39,14 @@ class Choice:
     notices: list[Notice]
 
 
-def choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str) -> Choice:
-    """Sort signals into EEG, by standard name, and all else, by kind. Doubt keeps a signal out, with a notice."""
+def choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str, declared: Sequence[str] = ()) -> Choice:
+    """Sort signals into EEG, by standard name, and all else, by kind. Doubt keeps a signal out, with a notice.
+
+    The labels that are ``declared`` EEG need not name an electrode.
+    """
     labels = [signal.label for signal in signals]
     biosemi = len(_numbered(labels, r"(1-)?A")) >= _CAP
-    kinds = _kinds(signals, not_eeg, biosemi)
+    kinds = _kinds(signals, not_eeg, declared, biosemi)
     rates = Counter(signal.sfreq for signal, kind in zip(signals, kinds, strict=True) if kind == "EEG")
     sfreq = max(rates, key=lambda rate: (rates[rate], rate), default=0.0)
     for index, signal in enumerate(signals):
@@ -83,7 +86,7 @@ def _numbered(labels: Sequence[str], prefix: str) -> set[str]:
     return {label for label in labels if re.fullmatch(rf"(EEG[ _]?)?{prefix}\d+", label, re.IGNORECASE)}
 
 
-def _kinds(signals: Sequence[Signal], not_eeg: Sequence[str], biosemi: bool) -> list[str]:
+def _kinds(signals: Sequence[Signal], not_eeg: Sequence[str], declared: Sequence[str], biosemi: bool) -> list[str]:
     labels = [signal.label for signal in signals]
     cap = _numbered(labels, r"(1-)?[A-H]" if biosemi else "E")
     cap = cap if len(cap) >= _CAP else set()
@@ -95,6 +98,8 @@ def _kinds(signals: Sequence[Signal], not_eeg: Sequence[str], biosemi: bool) -> 
     if len(claimed) < len(named):  # Beside a named montage, "EEG X1" is a spare input that may hold anything.
         claimed = set()
     eeg, refused = cap | named | claimed, {label.strip().casefold() for label in not_eeg}
+    vouched = {label.strip().casefold() for label in declared}
+    eeg |= {label for label in labels if label.casefold() in vouched}
 
     def kind_of(signal: Signal) -> str:
         label = signal.label
@@ -104,7 +109,11 @@ def _kinds(signals: Sequence[Signal], not_eeg: Sequence[str], biosemi: bool) -> 
             return "impedance"
         if kind := other_kind(label):
             return kind
-        if label not in cap and re.match(r"(EEG[ _]?)?E[12](\b|_|[AM][12])", label, re.IGNORECASE):
+        if (
+            label not in cap
+            and label.casefold() not in vouched
+            and re.match(r"(EEG[ _]?)?E[12](\b|_|[AM][12])", label, re.IGNORECASE)
+        ):
             return "EOG"
         if label.casefold() in refused:
             return "declared not EEG"

@@ -51,7 +51,8 @@ def describe(raw: mne.io.BaseRaw, typed: bool = True) -> Header:
     start = date.replace(tzinfo=None) + timedelta(seconds=raw.first_time) if date else None
     events = [mark for mark in marks if not _is_break(mark)]
     files, reference = [Path(name) for name in raw.filenames], "re-referenced" * bool(raw.info["custom_ref_applied"])
-    return Header(signals, runs, partial(_fetch, raw), events.copy, start, files, reference=reference)
+    said = {"bad_channels": tuple(raw.info["bads"]), "line_freq": raw.info["line_freq"]}
+    return Header(signals, runs, partial(_fetch, raw), events.copy, start, files, reference=reference, **said)
 
 
 def _is_break(mark: Span) -> bool:

@@ -29,6 +29,8 @@ class EegFile:
     Every time, and every sample number in `read`, counts from the first sample in elapsed time: a gap takes up its
     true length. Where a file does not give that length, one stretch ends where the next begins.
 
+    ``not_eeg`` and ``eeg`` are the labels that a sidecar declares to be of another kind, and to be EEG.
+
     Attributes
     ----------
     channels
@@ -39,6 +41,10 @@ class EegFile:
         What else the header says, as pairs of "reference" or "filters" and a text, which may be empty.
     others
         The kind of every other channel, by label.
+    bad_channels, line_freq
+        The EEG channels that the file marks as bad, by standard name, and the mains frequency if it gives one.
+    epochs
+        In a file of epochs, each of them, with the name of its event as ``condition``.
     sfreq, duration
         The EEG channels' rate in Hz, and the seconds from the first sample to the end.
     start
@@ -51,7 +57,7 @@ class EegFile:
         What was assumed or left out.
     """
 
-    def __init__(self, path: Path, not_eeg: Sequence[str] = ()) -> None:
+    def __init__(self, path: Path, not_eeg: Sequence[str] = (), eeg: Sequence[str] = ()) -> None:
         self.path = path
         if path.suffix.lower() not in SUFFIXES:
             raise InputError(f"{path} is not in a format that pdeeg reads. Convert it to one of: {listing(SUFFIXES)}.")
@@ -59,7 +65,7 @@ class EegFile:
             raise InputError(f"{path} cannot be read: there is no such file. Check the path.")
         with self._blame():
             self._header = header = _READERS[path.suffix.lower()](path)
-            choice = choose(header.signals, not_eeg, path.name)
+            choice = choose(header.signals, not_eeg, path.name, eeg)
             self._channels = choice.channels
             used = [header.signals[channel.index] for channel in choice.channels.values()] or header.signals
             self.sfreq = max(signal.sfreq for signal in used)
@@ -69,6 +75,9 @@ class EegFile:
         self.references = {name: channel.reference for name, channel in choice.channels.items() if channel.reference}
         self.stated = {("reference", header.reference), *(("filters", signal.filters) for signal in used)}
         self.others = choice.others
+        self.bad_channels = tuple(name for name, label in self.labels.items() if label in header.bad_channels)
+        self.line_freq = header.line_freq
+        self.epochs = tuple(header.epochs)
         self.start = header.start
         self.files = tuple({file.resolve(): file for file in [path, *header.companions]}.values())
         self.stretches = tuple(Span(first / self.sfreq, n / self.sfreq) for first, _, n in self._runs)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
@@ -50,6 +51,7 @@ class Header:
 
     ``fetch(indices, start, stop)`` returns stored samples of signals of one rate, each in its own unit.
     ``events()`` returns annotations in elapsed time. ``reference`` is what it states for all channels at once.
+    ``bad_channels`` are labels. ``epochs`` lie end to end, each named for its event.
     """
 
     signals: Sequence[Signal]
@@ -60,6 +62,9 @@ class Header:
     companions: Sequence[Path] = ()
     notices: Sequence[Notice] = ()
     reference: str = ""
+    bad_channels: Sequence[str] = ()
+    line_freq: float | None = None
+    epochs: Sequence[Span] = ()
 
 
 @dataclass(frozen=True)
@@ -131,12 +136,19 @@ def companion(path: Path, named: str, suffix: str) -> Path:
     """Find the file that a header names, in any letter case. Renaming a set of files leaves a stale name inside."""
     names = [PureWindowsPath(named).name or path.stem + suffix, path.stem + suffix]
     for name in names:
+        if found := beside(path, name):
+            return found
+    raise Damaged(f"it needs {names[0]}, which is not in its folder")
+
+
+def beside(path: Path, name: str) -> Path | None:
+    """Return the file of that name, in any letter case, in the folder of ``path``."""
+    with suppress(OSError):
         if (path.parent / name).is_file():
             return path.parent / name
-        for other in sorted(path.parent.iterdir()):
-            if other.name.casefold() == name.casefold() and other.is_file():
-                return other
-    raise Damaged(f"it needs {names[0]}, which is not in its folder")
+        alike = (other for other in path.parent.iterdir() if other.name.casefold() == name.casefold())
+        return min(filter(Path.is_file, alike), default=None)
+    return None
 
 
 def elapsed(runs: Sequence[Run], stored: NDArray[np.float64]) -> NDArray[np.float64]:
