@@ -1,4 +1,4 @@
-# Your own cohort, as a CSV, TSV or xlsx table with one row per recording.
+# Your own cohort, as a CSV, TSV or Excel table with one row per recording.
 _target_: pdeeg.data.table.TableDataset
 table: ??? # its columns: subject, file (relative to the table), a label, and optionally session, site, hypnogram or others
 label: null # a column, or condition (the files' own events); null: a column named label, group or diagnosis

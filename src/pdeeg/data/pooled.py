@@ -8,6 +8,8 @@ from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.bids import BidsDataset
 from pdeeg.data.cohort import Cohort, Source, Span
 from pdeeg.data.dataset import Dataset
+from pdeeg.data.folder import FolderDataset
+from pdeeg.data.kinds import kind_of
 from pdeeg.data.labels import select
 from pdeeg.data.paths import existing
 from pdeeg.data.public.catalogue import CATALOGUE, Entry
@@ -25,10 +27,10 @@ class PooledDataset(TaskDataset):
     Parameters
     ----------
     cohorts
-        Each is the id of a public cohort, a name in ``roots``, the path of a BIDS folder or a table, or a `Dataset`.
+        Each is the id of a public cohort, a name in ``roots``, the path of a folder or a table, or a `Dataset`.
         A `Dataset` that names its classes has them matched, in order, to the pool's.
     roots
-        By name: the copy of a public cohort, or a BIDS folder or table of the user's.
+        By name: the copy of a public cohort, or a folder or table of the user's.
     """
 
     cohorts: list[str | Dataset]
@@ -109,6 +111,8 @@ class PooledDataset(TaskDataset):
                 "Correct it, or give its path in data.roots."
             )
         path = existing(self.roots.get(item) or item, f"data.roots.{item}")
+        if kind_of(path) == "folder":
+            return FolderDataset(root=str(path))
         return BidsDataset(root=str(path)) if path.is_dir() else TableDataset(table=str(path))
 
     def _relabelled(self, dataset: Dataset) -> tuple[list[Source], list[Notice]]:

@@ -3,14 +3,18 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pandas as pd
+
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source
 from pdeeg.data.dataset import Dataset
 from pdeeg.data.paths import existing, locate
-from pdeeg.data.readers import SUFFIXES
-from pdeeg.data.spreadsheet import read_numbered
+from pdeeg.data.readers import is_recording
+from pdeeg.data.spreadsheet import heading, read_numbered
 from pdeeg.data.text import fold, match, person
 
+PERSON_COLUMNS = ("subject", "participant_id", "subject_id", "participant", "patient", "patient_id")
+FILE_COLUMNS = ("file", "filename", "file_name", "recording")
 _NEEDED = ("subject", "file")
 
 
@@ -36,11 +40,7 @@ class TableDataset(Dataset):
         path = existing(self.table, "data.table")
         required = (self.subject_column or "subject", "file")
         table = read_numbered(path, required)
-        for needed in required:
-            if match(needed, table) is None:
-                raise InputError(
-                    f"{path} has no column {needed!r}; it has: {listing(table)}. Add or rename the column."
-                )
+        table, assumed = _with_columns(table, required, path)
         if self.subject_column:
             table[match("subject", table) or "subject"] = table[match(self.subject_column, table)]
         table = table.rename(columns={match(name, table): name for name in (*_NEEDED, "session", "site", "hypnogram")})
@@ -68,7 +68,7 @@ class TableDataset(Dataset):
         if unlisted := _unlisted(sources):
             skipped.append(f"These recordings have no row in {path.name} and are left out: {listing(unlisted, 20)}.")
         sources.sort(key=lambda source: (source.subject, source.session, source.path.name))
-        return sources, [Notice("excluded_recording", message) for message in skipped] + respelled
+        return sources, [Notice("excluded_recording", message) for message in skipped] + respelled + assumed
 
     def _source(self, subject: str, file: str, row: dict[str, str], folder: Path, place: str) -> Source:
         recording = existing(locate(folder, file), place)
@@ -77,6 +77,23 @@ class TableDataset(Dataset):
             existing(hypnogram, place)
         session, site = row.get("session", ""), row.get("site", "")
         return Source(subject, recording, session=session, site=site, attributes=row, hypnogram=hypnogram)
+
+
+def _with_columns(table: pd.DataFrame, required: tuple[str, str], path: Path) -> tuple[pd.DataFrame, list[Notice]]:
+    """Let the one column that can be meant, such as ``Patient`` or ``Recording``, stand for a missing one."""
+    meant = {"subject": PERSON_COLUMNS, "file": FILE_COLUMNS}
+    notices = []
+    for needed in required:
+        if match(needed, table) is not None:
+            continue
+        if len(found := [name for name in table if heading(name) in meant.get(needed, ())]) != 1:
+            ask = ", or say which is the subject with data.subject_column=" * (needed != "file")
+            raise InputError(
+                f"{path} has no column {needed!r}; it has: {listing(table)}. Add or rename the column{ask}."
+            )
+        table = table.rename(columns={found[0]: needed})
+        notices.append(Notice("assumed_column", f"{path.name} has no column {needed}, so {found[0]} is taken for it."))
+    return table, notices
 
 
 def _once(rows: dict[int, Source], path: Path) -> list[Source]:
@@ -118,5 +135,5 @@ def _unlisted(sources: list[Source]) -> list[str]:
     """Name the recordings that lie beside the listed ones and have no row."""
     listed = {path.resolve() for source in sources for path in (source.path, source.hypnogram) if path}
     beside = (file for folder in {source.path.parent for source in sources} for file in folder.iterdir())
-    recordings = (file for file in beside if file.suffix.lower() in SUFFIXES and not file.name.startswith("."))
+    recordings = (file for file in beside if is_recording(file) and not file.name.startswith("."))
     return sorted(file.name for file in recordings if file.resolve() not in listed and "hypno" not in file.name.lower())

@@ -1,6 +1,7 @@
 """What pdeeg sees in a recording, a hypnogram or a cohort, as plain values that are fit for JSON."""
 
 import json
+import os
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -119,9 +120,21 @@ def inspect_sources(
         "sfreqs": sorted({file.sfreq for file in files}),
         "durations": [min(file.duration for file in files), max(file.duration for file in files)],
         "columns": list(dict.fromkeys(name for source in sources for name in source.attributes)),
+        "people": _people(sources),
         **cleaned,
         **_warnings([*notices, *skipped, *found, *(duplicate_notices(kept) if cleaned else ())]),
     }
+
+
+def _people(sources: list[Source]) -> list[Facts]:
+    """Say who was taken for whom: each person's labels, and their files from the folder that holds them all."""
+    root = os.path.commonpath([source.path.absolute().parent for source in sources])
+    people: dict[str, Facts] = {}
+    for source in sources:
+        own = people.setdefault(source.subject, {"subject": source.subject, "labels": [], "files": []})
+        own["labels"] = sorted({*own["labels"], *source.labels})
+        own["files"].append(source.path.absolute().relative_to(root).as_posix())
+    return list(people.values())
 
 
 def _confounds(cohort: Cohort, preprocess: Preprocess, target: Target, facts: Facts) -> list[Notice]:

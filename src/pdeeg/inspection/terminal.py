@@ -11,7 +11,7 @@ from pdeeg.data.demographics import demographics_title
 from pdeeg.data.quality import FINDINGS, dropped
 from pdeeg.report.terminal import print_table, stdout
 
-_MOST_ROWS = 25
+_MOST_ROWS, _MOST_PEOPLE = 25, 100
 
 
 def print_inspection(name: str, facts: Mapping[str, Any]) -> None:
@@ -20,6 +20,8 @@ def print_inspection(name: str, facts: Mapping[str, Any]) -> None:
     for title, text in _lines(facts).items():
         if text:
             out.print(f"  {title + ':':<16}{text}", soft_wrap=True)
+    if rows := facts.get("people"):
+        _print_people(rows)
     if rows := facts.get("demographics"):
         print_table(pd.DataFrame(rows), demographics_title(facts["label"], facts["classes"]))
     if rows := facts.get("quality"):
@@ -58,6 +60,18 @@ def _lines(facts: Mapping[str, Any]) -> dict[str, object]:
 
 def _pairs(values: Mapping[str, object]) -> str:
     return listing((f"{name} ({value})" for name, value in values.items()), most=30) if values else ""
+
+
+def _print_people(people: list[dict[str, Any]]) -> None:
+    """List who has which files. BIDS names say so themselves."""
+    if all(f"{own['subject']}_" in file and "sub-" in file for own in people for file in own["files"]):
+        return
+    rows = [
+        {"Person": own["subject"], "Label": ", ".join(own["labels"]), "Files": listing(own["files"], 6)}
+        for own in people[:_MOST_PEOPLE]
+    ]
+    rest = f" (the first {_MOST_PEOPLE} of {len(people)}; --json has all)" if len(people) > _MOST_PEOPLE else ""
+    print_table(pd.DataFrame(rows), f"Who is who{rest}")
 
 
 def _print_quality(table: pd.DataFrame) -> None:

@@ -13,7 +13,7 @@ from pdeeg.base.yaml_files import yaml_text
 from pdeeg.config.compose import Config, compose, public, read_settings
 from pdeeg.config.groups import packaged
 from pdeeg.config.overrides import setting
-from pdeeg.pipeline.recordings import check_simulated, check_visible, warn_of_unversioned
+from pdeeg.pipeline.recordings import check_simulated, check_visible, is_own_cohort, warn_of_unversioned
 from pdeeg.pipeline.scaffold import CODE_STAMP, CONF_STAMP
 
 PARAMS = Path("params.yaml")
@@ -45,6 +45,11 @@ def stamp() -> None:
 def configure() -> None:
     """Write ``pipeline/configs``: the cohort's config, one for each transform and one for each model."""
     params = _params()
+    data = params.get("data") or {}
+    if "use" not in data and "root" in data and is_own_cohort(root := Path(str(data["root"]))):
+        from pdeeg.data.kinds import kind_of
+
+        params["data"] = {"use": kind_of(root), **data}
     shared = [word for key, value in params.items() if key not in _STAGES for word in _words(key, value)]
     transforms = {name: _words("transform", {"use": name, **(own or {})}) for name, own in params["transforms"].items()}
     _check_stages(common := compose(shared))

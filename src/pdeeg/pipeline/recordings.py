@@ -17,11 +17,16 @@ def check_simulated(names: Iterable[str]) -> None:
     """Stop if a folder that the stage ``data`` writes holds anything else: DVC deletes it before that stage runs."""
     for name in names:
         folder = Path("data", str(name))
-        if folder.is_dir() and any(folder.iterdir()) and not _is_simulated(folder):
+        if is_own_cohort(folder):
             raise InputError(
                 f"{folder} is not a simulated cohort, and DVC would delete it to simulate one there. "
                 f"Take {name} out of simulate in params.yaml; for a cohort of your own, write: simulate: []"
             )
+
+
+def is_own_cohort(root: Path) -> bool:
+    """Tell a folder that holds the user's files from one that is simulated, or is yet to be."""
+    return root.is_dir() and any(root.iterdir()) and not _is_simulated(root)
 
 
 def check_visible(root: Path) -> None:

@@ -1,0 +1,18 @@
+# Your own cohort, as a folder for each class with a file or a folder for each person.
+_target_: pdeeg.data.folder.FolderDataset
+root: ??? # the folder that holds the class folders
+participants: null # a table of ages, scores and sites; null: participants.tsv or the like in root, if there is one
+subject_from: null # name (each file or folder is a person), id (p01_rest and p01_2 are p01) or a regular expression; null: name, with warnings
+same_people: null # whether a name that two classes have is one person; null: unless they are different diagnoses, with a warning
+label: null # a participant column, session or condition (events); null: group, the class folder
+classes: null # the values to keep, the positive one last; null: all, controls first
+merge: null # new classes from old values, as in {healthy:[HC,RBD],converted:[PD,DLB]}
+threshold: null # split a score into low (below this) and high
+positive: null # with a threshold, the positive class: low or high; null: high
+where: null # keep only these people, as in {group:PD} or {site:[A,B]}
+stages: null # use only these sleep stages, as in [N2,N3]; null: the whole recording
+stage_codes: null # what a hypnogram's numbers mean, as in {0:W,1:N1,2:N2,3:N3,4:REM}
+stage_column: null # the hypnogram's column of stages, where it has several
+epoch: 30 # seconds that each line of a hypnogram covers
+skip_broken: false # go on without the files that are missing or cannot be read
+allow_duplicates: false # train even if two people have the same recording
