@@ -9,6 +9,7 @@ from pdeeg.base.errors import Notice, listing
 from pdeeg.data.channels import MASTOIDS, derivation, is_bipolar, other_kind, standard_name
 from pdeeg.data.readers.header import Signal
 
+PLAINLY_OTHER = ("EOG", "ECG", "EMG", "trigger", "annotations")  # No sidecar makes EEG of these.
 _MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "nv": 1e-3}
 _NO_UNIT = ("", "?", "-", "n/a", "na", "none", "unknown")
 _CAP = 16  # This many numbered electrodes are a cap, not a few extra inputs.
@@ -57,7 +58,7 @@ def choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str, declare
     kinds = [passed_over.get(index, kind) for index, kind in enumerate(kinds)]
 
     channels = {
-        name: Channel(index, labels[index], reference, _gain(signals[index].unit) or 1.0)
+        name: Channel(index, labels[index], reference, microvolts(signals[index].unit) or 1.0)
         for index, (name, reference) in sorted(names.items())
     }
     others = {label: kind for label, kind in zip(_distinct(labels), kinds, strict=True) if kind != "EEG"}
@@ -67,12 +68,12 @@ def choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str, declare
         for kind, (code, why) in _WHY.items()
         if (left := [label for label in others if others[label] == kind])
     ]
-    if blank := [channel.label for channel in channels.values() if _gain(signals[channel.index].unit) is None]:
+    if blank := [channel.label for channel in channels.values() if microvolts(signals[channel.index].unit) is None]:
         notices.append(Notice("unknown_unit", f"{file} gives no unit for {listing(blank, 12)}. µV is assumed."))
     return Choice(channels, others, notices)
 
 
-def _gain(unit: str) -> float | None:
+def microvolts(unit: str) -> float | None:
     """Return microvolts per unit: None if no unit is given, and 0 if it is not a voltage."""
     unit = unit.strip().casefold()
     if unit in _NO_UNIT:
@@ -103,23 +104,20 @@ def _kinds(signals: Sequence[Signal], not_eeg: Sequence[str], declared: Sequence
 
     def kind_of(signal: Signal) -> str:
         label = signal.label
-        if signal.kind not in ("", "EEG", "uncalibrated"):
+        gives_way = label.casefold() in vouched
+        if signal.kind not in ("", "EEG", "uncalibrated") and (signal.kind in PLAINLY_OTHER or not gives_way):
             return signal.kind
         if "ohm" in signal.unit.lower():
             return "impedance"
-        if kind := other_kind(label):
+        if (kind := other_kind(label)) and (kind in PLAINLY_OTHER or not gives_way):
             return kind
-        if (
-            label not in cap
-            and label.casefold() not in vouched
-            and re.match(r"(EEG[ _]?)?E[12](\b|_|[AM][12])", label, re.IGNORECASE)
-        ):
+        if label not in cap and not gives_way and re.match(r"(EEG[ _]?)?E[12](\b|_|[AM][12])", label, re.IGNORECASE):
             return "EOG"
         if label.casefold() in refused:
             return "declared not EEG"
-        if _gain(signal.unit) == 0:
+        if microvolts(signal.unit) == 0:
             return "not a voltage" if label in eeg else "auxiliary"
-        return signal.kind or "EEG" if label in eeg else "unknown"
+        return "unknown" if label not in eeg else "uncalibrated" if signal.kind == "uncalibrated" else "EEG"
 
     return list(map(kind_of, signals))
 
