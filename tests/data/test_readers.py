@@ -1,4 +1,5 @@
 import pickle
+import re
 import tracemalloc
 from datetime import date, datetime, time
 
@@ -17,7 +18,7 @@ from scipy.io import savemat
 
 from pdeeg.base.errors import InputError
 from pdeeg.data.cohort import Span
-from pdeeg.data.readers import EegFile, header
+from pdeeg.data.readers import EegFile, header, memory
 
 NAMES = ["C3", "C4", "Cz"]
 SIGNAL = np.random.default_rng(0).normal(0, 20, (3, 600))  # Six seconds at 100 Hz.
@@ -121,13 +122,65 @@ def test_any_piece_of_any_format_in_any_case(tmp_path, monkeypatch, kind):
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-def test_a_truncated_file_is_refused(tmp_path, kind):
+def test_a_truncated_file_is_read_as_far_as_it_is_sound(tmp_path, kind):
     path, data = write(tmp_path, kind)
-    content = data.read_bytes()
+    content, durations = data.read_bytes(), []
+    refused = []
     for size in [0, 1, 300, 1200, len(content) // 2, len(content) * 3 // 4, len(content) - 133]:
         data.write_bytes(content[:size])
-        with pytest.raises(InputError, match=rf"{path.name} cannot be read.*(truncated|does not begin)"):
-            EegFile(path)
+        try:
+            file = EegFile(path)
+        except InputError as error:
+            refused.append(str(error))
+            continue
+        durations.append(file.duration)
+        assert_allclose(file.read(NAMES, 0, 600), SIGNAL[:, : round(file.duration * 100)], atol=0.01)
+        assert [notice.code for notice in file.notices] == ["truncated"]
+        assert f"first {file.duration:g} s" in file.notices[0].message
+    assert all(re.search(rf"{path.name} cannot be read.*(truncated|does not begin)", text) for text in refused)
+    assert not durations if kind in ("set", "v73") else 5 <= durations[-1] < 6
+
+
+@pytest.mark.parametrize("kind", ["edf", "bdf", "vhdr", "fdt", "fif"])
+@pytest.mark.parametrize("padding", [b"abc", bytes(4096), b" " * 1800])
+def test_padding_is_not_signal(tmp_path, kind, padding):
+    path, data = write(tmp_path, kind)
+    if kind == "vhdr":
+        edit(path, b"NumberOfChannels", b"DataPoints=600\nNumberOfChannels")
+    data.write_bytes(data.read_bytes() + padding)
+    assert_signal(file := EegFile(path))
+    assert [notice.code for notice in file.notices] == ["padded"] * (kind != "fif")
+
+
+@pytest.mark.parametrize("kind", ["edf", "bdf"])
+@pytest.mark.parametrize("stated", [b"-1", b"0 ", b"4 "])
+def test_a_record_count_that_was_never_finished(tmp_path, kind, stated):
+    overwrite(path := write(tmp_path, kind)[0], 236, stated)
+    assert_signal(file := EegFile(path))
+    assert [notice.code for notice in file.notices] == ["unfinished"]
+
+
+@pytest.mark.parametrize("samples", [b"99 ", b"101", b"50 ", b"200"])
+def test_a_wrong_record_length_is_no_cut(tmp_path, samples):
+    overwrite(path := write_edf(tmp_path / "a.edf", annotations=None), 256 + 3 * 216, samples)
+    with pytest.raises(InputError, match="calls for"):
+        EegFile(path)
+
+
+def test_brainvision_without_markers_and_by_its_data_file(tmp_path):
+    path, data = write(tmp_path, "vhdr")
+    (tmp_path / "a.vmrk").unlink()
+    assert_signal(file := EegFile(data))
+    assert ([notice.code for notice in file.notices], file.files) == (["no_markers"], (path, data))
+
+
+def test_a_header_is_parsed_once_until_a_file_changes(tmp_path, monkeypatch):
+    path, _ = write(tmp_path, "vhdr")
+    assert EegFile(path)._header is not EegFile(path)._header  # Too new to trust its times.
+    monkeypatch.setattr(memory, "_SETTLED_NS", -(10**9))
+    assert EegFile(path)._header is EegFile(path)._header
+    edit(tmp_path / "a.vmrk", b"Stimulus", b"Comment")
+    assert EegFile(path).annotations[0].condition == "S  1"
 
 
 def test_a_mutated_edf_header_gives_the_right_values_or_a_reason(tmp_path):

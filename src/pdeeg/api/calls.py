@@ -14,7 +14,7 @@ from pdeeg.base.as_config import python_only
 from pdeeg.base.errors import InputError, listing
 from pdeeg.config import build
 from pdeeg.config.compose import Config
-from pdeeg.data.readers import SUFFIXES
+from pdeeg.data.readers import is_recording
 from pdeeg.models.classical.decision import DecisionProbabilities
 from pdeeg.runs.export import feature_table
 from pdeeg.runs.find import find_run
@@ -158,7 +158,7 @@ def features(
     """
     if isinstance(data, pd.DataFrame):
         raise InputError("data is a DataFrame, which holds features already. Give recordings.")
-    if isinstance(data, str | Path) and Path(data).suffix.lower() in SUFFIXES:
+    if isinstance(data, str | Path) and is_recording(Path(data)):
         data = [data]
     choices = Choices.of({"model": "logistic", "transform": transform}, {}, overrides)
     return feature_table(build.inputs(configure(data, None, subjects, None, choices)[0]))

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pdeeg.api.columns import as_ids, as_table, column_named, numbered
-from pdeeg.api.store import epoch_seconds, objects_folder, store_epochs, store_raw, store_tables
+from pdeeg.api.store import objects_folder, store_epochs, store_raw, store_tables
 from pdeeg.base.errors import InputError
 from pdeeg.data.dataset import USUAL_LABELS
 from pdeeg.data.paths import existing
+from pdeeg.data.readers.epochs import epoch_seconds, event_names
 from pdeeg.data.text import match
 
 TABLE = "recordings.tsv"
@@ -110,8 +111,7 @@ def _own_columns(item: Any) -> pd.DataFrame:
     """Return what an item says of itself: for Epochs, the metadata and the name of each event."""
     if not isinstance(item, mne.BaseEpochs):
         return pd.DataFrame(index=[0])
-    names = {code: name for name, code in item.event_id.items()}
-    events = pd.DataFrame({_EVENTS: [names[code] for code in item.events[:, 2]]})
+    events = pd.DataFrame({_EVENTS: event_names(item)})
     if item.metadata is None:
         return events
     metadata = item.metadata.rename(columns=str).reset_index(drop=True)

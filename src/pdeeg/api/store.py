@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pdeeg.base.files import atomic, digest, write_json
 from pdeeg.base.workspace import workspace
+from pdeeg.data.readers.epochs import epoch_annotations, epoch_seconds
 
 Mark = tuple[float, float, str]  # Onset and duration in seconds, and the description.
 
@@ -36,17 +37,8 @@ def store_epochs(epochs: mne.BaseEpochs, folder: Path) -> Path:
     """Write epochs end to end, each as a stretch of its own."""
     seconds = epoch_seconds(epochs)
     marks = [(number * seconds, 0.0, _JOIN) for number in range(1, len(epochs))]
-    for number, annotations in enumerate(epochs.get_annotations_per_epoch()):
-        for onset, duration, text in (annotation[:3] for annotation in annotations):
-            start, end = max(0.0, onset - epochs.tmin), min(seconds, onset - epochs.tmin + duration)
-            if start <= end:
-                marks.append((number * seconds + start, end - start, text))
+    marks += [(span.onset, span.duration, span.condition) for span in epoch_annotations(epochs)]
     return _store(np.hstack(epochs.get_data(verbose="error")), epochs.info, marks, folder)
-
-
-def epoch_seconds(epochs: mne.BaseEpochs) -> float:
-    """Return the length of one epoch."""
-    return len(epochs.times) / epochs.info["sfreq"]
 
 
 def store_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> Path:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 import mne
 
@@ -10,7 +10,11 @@ MASTOIDS = ("A1", "A2", "M1", "M2")  # With the earlobes, which labs name interc
 
 _RENAMED = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _UNPLACED = ("T1", "T2", "Cb1", "Cb2", "O9", "O10")  # On the scalp, but not in the montage.
-_COMMON_REFERENCE = re.compile(r"ref\d?|org|le|re|ar|avg?|avr|ave|average|car|cle|lm|rm|g[12]|gnd|[am]12|([am][12]){2}")
+_COMMON_REFERENCE = re.compile(
+    r"c?ref\d*|reference|rf|org|re|com|common|cms|g[12]|gnd"  # The amplifier's own
+    r"|(ar|car|a?av[egr]?|average)(ref)?\d*"  # The average
+    r"|(c?le|l[em]r|lm|rm|lnk|link|(linked)?(ears?|mast|mastoids?)|linked|aa|[am]12|([am][12]){2}2?)(ref)?"  # The ears
+)
 _EEG_PREFIX = re.compile(r"^eeg[\s_:-]*(?=[a-z])", re.IGNORECASE)
 
 # The first match wins. A pattern is matched at the start of each word, so "leg" is in "Leg/L" but not in "Telegraph".
@@ -44,6 +48,7 @@ def _electrodes() -> dict[str, str]:
     return {name.casefold(): name for name in _UNPLACED} | _placed()
 
 
+@lru_cache(maxsize=4096)
 def derivation(label: str) -> tuple[str, str] | None:
     """Return the electrode and reference in a label: ``EEG T3-A2`` gives T7 and A2. None if it names no electrode."""
     known = _electrodes()
@@ -77,6 +82,7 @@ def standard_name(label: str) -> str:
     return "-".join(found) if is_bipolar(found[1]) else found[0]
 
 
+@lru_cache(maxsize=4096)
 def other_kind(label: str) -> str:
     """Return what a label shows a channel to be if that is not EEG, such as ``EOG``. Else return an empty text."""
     if found := derivation(label):
@@ -86,7 +92,7 @@ def other_kind(label: str) -> str:
     for kind, pattern in _KINDS.items():
         if re.search(rf"\b(?:{pattern})", words):
             return kind
-    return "reference" if re.match(r"(eeg )?(v|re)?(ref|gnd|ground|cms|drl)\d?\b", words) else ""
+    return "reference" if re.match(r"(eeg )?(v|re|vertex )?(ref|reference|gnd|ground|cms|drl)\d?\b", words) else ""
 
 
 def has_position(name: str) -> bool:

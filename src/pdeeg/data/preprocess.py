@@ -80,6 +80,7 @@ class Preprocess:
             )
         if self.window * sfreq < 16:
             raise InputError(f"preprocess.window={self.window:g} is too short. Set it to {16 / sfreq:.2f} s or more.")
+        _check_epochs(files, self.window, sfreq)
         scalp = tuple(name for name in shared if name not in MASTOIDS) or shared
         channels = _find(self.channels, "channels", files, shared) if self.channels else scalp
         reference = self._reference(files, shared, scalp)
@@ -117,6 +118,16 @@ class Preprocess:
         if not self.reference or self.reference in ("auto", "none"):
             return ()
         return _find(self.reference, "reference", files, shared)
+
+
+def _check_epochs(files: Sequence[EegFile], window: float, sfreq: float) -> None:
+    """Stop if all recordings are in epochs that are shorter than a window."""
+    fits = [int(file.epochs[0].duration * sfreq + 1e-6) for file in files if file.epochs]
+    if len(fits) == len(files) and max(fits) < round(window * sfreq):
+        raise InputError(
+            f"The recordings are in epochs, and a window of {window:g} s fits in none. "
+            f"To take each epoch as one window, add preprocess.window={min(fits) / sfreq:.7g}"
+        )
 
 
 def shared_channels(files: Sequence[EegFile]) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """BrainVision: a text header (.vhdr), text markers (.vmrk) and bare samples (.eeg)."""
 
+from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +12,8 @@ from pdeeg.base.errors import Notice
 from pdeeg.data.cohort import Span
 from pdeeg.data.readers import header
 from pdeeg.data.readers.fif import describe
-from pdeeg.data.readers.header import Damaged, Header, Matrix, Run, Signal, companion, count, number, wrong_size
+from pdeeg.data.readers.header import Damaged, Header, Matrix, Run, Signal, companion, count, number
+from pdeeg.data.readers.length import cut_notice, sound_samples
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 
@@ -28,24 +30,34 @@ def open_brainvision(path: Path) -> Header:
         raise Damaged(f"its SamplingInterval is {interval:g}")
     data = companion(path, common.get("datafile", ""), ".eeg")
     if common.get("dataformat", "").upper() == "ASCII":
-        return describe(mne.io.read_raw_brainvision(path, verbose="error"), typed=False)
+        if count(sections.get("ascii infos", {}).get("skiplines") or 0, "SkipLines", least=0) > data.stat().st_size:
+            raise Damaged(f"its SkipLines is more than {data.name} has")
+        described = describe(mne.io.read_raw_brainvision(path, verbose="error"), typed=False)
+        return replace(described, consulted=_marker_file(path, common)[0])
     stored, order = binary.get("binaryformat", "").upper(), common.get("dataorientation", "").upper()
     if stored not in _DTYPES or order not in ("MULTIPLEXED", "VECTORIZED"):
         raise Damaged(f"its BinaryFormat {stored!r} or DataOrientation {order!r} is unknown")
     dtype = (">" if binary.get("usebigendianorder", "").upper() == "YES" else "<") + _DTYPES[stored]
     sfreq = 1e6 / interval
     signals, gains = _channels(sections.get("channel infos", {}), n_channels, sfreq)
-    n_times = _n_times(data, n_channels * np.dtype(dtype).itemsize, common.get("datapoints"))
+    frame, stated = n_channels * np.dtype(dtype).itemsize, count(common.get("datapoints") or 0, "DataPoints", least=0)
+    n_times, notices = sound_samples(data, frame, stated, sfreq, order == "MULTIPLEXED")
 
-    marker_files = [companion(path, common["markerfile"], ".vmrk")] if common.get("markerfile") else []
-    segments, events = _markers(marker_files[0], n_times, sfreq) if marker_files else ({}, [])
+    marker_files, unmarked = _marker_file(path, common)
+    segments, events, last = _markers(marker_files[0], n_times, sfreq) if marker_files else ({}, [], 0)
+    if last > n_times and not notices:  # Most headers give no length, so this is the only sign of some cuts.
+        if order != "MULTIPLEXED":
+            raise Damaged(f"it has a marker at sample {last + 1:,} of only {n_times:,}: the data file is truncated")
+        cut = cut_notice(data, n_times / sfreq)
+        notices.append(Notice(cut.code, f"{cut.message} Its markers go on until {last / sfreq:g} s."))
+    notices += unmarked
     runs = _runs(segments, n_times, sfreq)
-    notices = []
     if data.stem.casefold() != path.stem.casefold() and (own := path.with_suffix(data.suffix)).exists():
         message = f"{path.name} names {data.name} as its data, not {own.name}. If that is wrong, correct DataFile."
         notices.append(Notice("other_data_file", message))
     matrix = Matrix(data, dtype, gains, n_times, order == "MULTIPLEXED")
-    return Header(signals, runs, matrix, header.place(runs, events).copy, segments.get(0), [data], notices)
+    placed = header.place(runs, events)
+    return Header(signals, runs, matrix, placed.copy, segments.get(0), [data], notices, consulted=marker_files)
 
 
 def _sections(path: Path) -> dict[str, dict[str, str]]:
@@ -78,31 +90,35 @@ def _channels(entries: dict[str, str], n: int, sfreq: float) -> tuple[list[Signa
     return signals, tuple(gains)
 
 
-def _n_times(data: Path, frame: int, stated: str | None) -> int:
-    held, spare = divmod(data.stat().st_size, frame)
-    n_times = count(stated, "DataPoints", least=0) if stated else 0
-    if n_times and (n_times != held or spare):
-        raise wrong_size(data, n_times * frame)
-    if spare or not held:
-        raise Damaged(f"{data.name} is empty or ends within a sample: it is truncated, or the header is wrong")
-    return held
+def _marker_file(path: Path, common: dict[str, str]) -> tuple[list[Path], list[Notice]]:
+    if not (named := common.get("markerfile")):
+        return [], []
+    try:
+        return [companion(path, named, ".vmrk")], []
+    except Damaged:
+        message = (
+            f"{path.name} is read without its marker file, {named}, which is not in its folder. Its events and start "
+            "time are lost, and a pause in the recording cannot be seen."
+        )
+        return [], [Notice("no_markers", message)]
 
 
-def _markers(path: Path, n_times: int, sfreq: float) -> tuple[dict[int, datetime | None], list[Span]]:
-    """Return the first sample and clock time of each segment, and the other markers in stored time."""
-    segments, events = {}, []
+def _markers(path: Path, n_times: int, sfreq: float) -> tuple[dict[int, datetime | None], list[Span], int]:
+    """Return each segment's first sample and clock time, the other markers in stored time, and the last marked."""
+    segments, events, last = {}, [], 0
     for entry in _sections(path).get("marker infos", {}).values():
         kind, name, position, size, _, date = _fields(entry, 6)
         at = max(0, count(position, "marker position", least=0) - 1)
-        if at > n_times:  # Most headers give no length, so this is the only sign of a cut between two samples.
-            raise Damaged(f"{path.name} marks sample {at + 1:,} of only {n_times:,}: the data file is truncated")
+        last = max(last, at)
+        if at > n_times:
+            continue
         if kind.lower() == "new segment":
             segments[at] = _date(date)
         else:
             length = count(size or 0, "marker size", least=0)  # A size of 1 is a point in time.
             name = name if kind == "Comment" else f"{kind}/{name}"
             events.append(Span(at / sfreq, length / sfreq if length > 1 else 0.0, name))
-    return segments, events
+    return segments, events, last
 
 
 def _date(text: str) -> datetime | None:

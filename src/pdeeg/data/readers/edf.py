@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -14,6 +14,7 @@ from pdeeg.base.errors import Notice
 from pdeeg.data.cohort import Span
 from pdeeg.data.readers import header
 from pdeeg.data.readers.header import Damaged, Header, Run, Signal, count, decode, number, wrong_size
+from pdeeg.data.readers.length import cut_notice, is_blank, padding_notice
 
 _FIELDS = {"label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "min": 8, "max": 8, "filter": 80, "samples": 8}
 _ANNOTATIONS = ("edf annotations", "bdf annotations")
@@ -72,6 +73,13 @@ class _Records:
         found = map(_CLOCK.match, self.texts(self.notes[0], records))
         return np.array([number(match[1].decode(), "record time") if match else np.nan for match in found])
 
+    def in_step(self, n: int) -> bool:
+        """Whether annotations lie where they should in the first ``n`` records. Plain EDF has none to go by."""
+        for text in self.texts(self.notes[0], [0, min(1, n - 1), n - 1]) if self.notes else ():
+            if not (_CLOCK.match(text) and all(map(_EVENT.match, re.findall(rb"[^\0]+", text.rstrip(b" \0"))))):
+                return False
+        return True
+
     def origin(self) -> float:
         return float(np.nan_to_num(self.clocks([0])[0]))
 
@@ -103,14 +111,17 @@ def open_edf(path: Path) -> Header:
     rows = _rows(table, n_signals)
     samples = [count(row["samples"], f"number of samples for {row['label']}", least=0) for row in rows]
     borders = (0, *accumulate(n * width for n in samples))
-    n_records, notices = _n_records(path, _text(head[236:244]), offset, borders[-1])
     notes = tuple(index for index, row in enumerate(rows) if row["label"].lower() in _ANNOTATIONS)
     seconds = number(_text(head[244:252]), "record duration")
+    if not borders[-1]:
+        raise Damaged("its records hold no samples")
+    scales = tuple(map(_scale, rows))
+    held = _Records(path, offset, (path.stat().st_size - offset) // borders[-1], width, borders, scales, notes)
+    n_records, notices = _n_records(held, count(_text(head[236:244]), "number of records", least=-1), seconds)
     if len(notes) < n_signals and not (seconds > 0 and n_records):
         raise Damaged(f"it holds no samples: {n_records} records of {seconds:g} s")
 
-    scales = tuple(map(_scale, rows))
-    records = _Records(path, offset, n_records, width, borders, scales, notes)
+    records = replace(held, n=n_records)
     signals = []
     for index, (row, n) in enumerate(zip(rows, samples, strict=True)):
         kind = "annotations" if index in notes else "" if n and scales[index][0] else "uncalibrated"
@@ -146,15 +157,38 @@ def _scale(row: dict[str, str]) -> tuple[float, float]:
     return (gain, low - gain * least) if abs(gain) < 1e30 else (0.0, 0.0)
 
 
-def _n_records(path: Path, stated: str, offset: int, size: int) -> tuple[int, list[Notice]]:
-    if not size:
-        raise Damaged("its records hold no samples")
-    held, spare = divmod(path.stat().st_size - offset, size)
-    n = count(stated, "number of records", least=-1)  # -1: the recorder never came back to fill it in.
-    if n != -1 and (n != held or spare):  # Spare bytes may mean that the records are longer than they claim.
-        raise wrong_size(path, offset + n * size)
-    message = f"{path.name} ends in {spare:,} bytes that are not a whole record. They are ignored."
-    return held, [Notice("partial_record", message)] if spare else []
+def _n_records(held: _Records, stated: int, seconds: float) -> tuple[int, list[Notice]]:
+    """Return how many records to read. A cut or padding is told from a header that is wrong about their length."""
+    path, size = held.path, held.borders[-1]
+    n_bytes, end = path.stat().st_size - held.offset, held.offset + stated * size
+    spare = n_bytes % size
+    if stated == held.n and not spare:
+        return stated, []
+    if stated < 1 and held.n:  # The recorder never came back to fill it in.
+        message = f"{path.name} was never closed: its header gives no length. All its {held.n * seconds:g} s are read."
+        lost = f" It ends in {spare:,} bytes that are not a whole record, and are lost." * bool(spare)
+        return held.n, [Notice("partial_record" if spare else "unfinished", message + lost)]
+    n = min(stated, held.n)
+    if n < 1 or stated * seconds > header.MAX_SECONDS or not held.in_step(n) or _miscounted(held, stated, n_bytes):
+        raise wrong_size(path, held.offset + max(stated, 1) * size)
+    if stated > held.n:
+        if len(held.notes) == len(held.scales):  # A part of a hypnogram would pass for the whole night.
+            raise wrong_size(path, end)
+        return n, [cut_notice(path, n * seconds, stated * seconds)]
+    if held.n > stated and not is_blank(path, end):
+        if held.in_step(held.n) and (held.notes or not spare):  # The count was last written before the end.
+            message = f"The header of {path.name} gives {stated * seconds:g} s, but it holds {held.n * seconds:g} s."
+            return held.n, [Notice("unfinished", f"{message} All are read.")]
+        if not held.notes and not n_bytes % (stated * held.width):  # The records may be longer than they claim.
+            raise wrong_size(path, end)
+    return stated, [padding_notice(path, n_bytes - stated * size)]
+
+
+def _miscounted(records: _Records, stated: int, n_bytes: int) -> bool:
+    """Whether the file would be whole if one signal had as many samples in a record as another has."""
+    sizes = {b - a for index, (a, b) in enumerate(pairwise(records.borders)) if index not in records.notes}
+    excess, rest = divmod(n_bytes - stated * records.borders[-1], stated)
+    return not records.notes and not rest and any(size + excess in sizes for size in sizes)
 
 
 def _runs(records: _Records, seconds: float, discontinuous: bool, sfreq: float) -> list[Run]:

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pdeeg.base.errors import Notice
 from pdeeg.data.cohort import Span
 from pdeeg.data.readers import header
+from pdeeg.data.readers.formats import first_bytes
 from pdeeg.data.readers.header import Damaged, Header, Matrix, Run, Signal, count, number
+from pdeeg.data.readers.length import sound_samples
 from pdeeg.data.readers.matlab import check_matlab
 
-_FIELDS = ["ref", "EEG", "nbchan", "pnts", "trials", "srate", "chanlocs", "event"]
+_FIELDS = ["ref", "EEG", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event"]
 _KINDS = {"EEG": "EEG", "EOG": "EOG", "HEOG": "EOG", "VEOG": "EOG", "ECG": "ECG", "EKG": "ECG", "EMG": "EMG"}
 _KINDS |= {"RESP": "breathing", "TRIG": "trigger", "STIM": "trigger", "MISC": "auxiliary", "GSR": "auxiliary"}
 
@@ -23,6 +26,8 @@ _KINDS |= {"RESP": "breathing", "TRIG": "trigger", "STIM": "trigger", "MISC": "a
 def open_eeglab(path: Path) -> Header:
     import h5py
 
+    if 0 in first_bytes(path)[:4]:  # SciPy would take it for MATLAB 4, and believe any size.
+        raise Damaged("it does not begin with a MATLAB header")
     hdf5 = h5py.is_hdf5(path)  # MATLAB's version 7.3.
     eeg, data = _open_hdf5(path) if hdf5 else _open_mat(path)
     n_channels, sfreq = header.channel_count(eeg.get("nbchan")), number(eeg.get("srate"), "sampling rate")
@@ -31,11 +36,12 @@ def open_eeglab(path: Path) -> Header:
     if sfreq <= 0:
         raise Damaged(f"its sampling rate is {sfreq:g}")
     fetch: Any
+    notices: list[Notice] = []
     if isinstance(data, str):
         companions = [header.companion(path, data, ".fdt")]
-        if companions[0].stat().st_size != 4 * n_channels * n_times:
-            raise header.wrong_size(companions[0], 4 * n_channels * n_times)
-        fetch = Matrix(companions[0], "<f4", (1.0,) * n_channels, n_times, companions[0].suffix.lower() != ".dat")
+        multiplexed, step = companions[0].suffix.lower() != ".dat", per_epoch if n_epochs > 1 else 1
+        n_times, notices = sound_samples(companions[0], 4 * n_channels, n_times, sfreq, multiplexed, step)
+        fetch = Matrix(companions[0], "<f4", (1.0,) * n_channels, n_times, multiplexed)
     elif [n for n in data if n != 1] != [n for n in (n_channels, per_epoch, n_epochs) if n != 1]:
         raise Damaged(f"it declares {n_channels} channels of {n_times:,} samples, but its data is shaped {data}")
     else:
@@ -44,7 +50,23 @@ def open_eeglab(path: Path) -> Header:
     runs = _runs(dict.fromkeys(range(0, n_times, per_epoch), 0.0) if n_epochs > 1 else gaps, n_times, sfreq)
     signals = _signals(eeg.get("chanlocs"), n_channels, sfreq)
     reference = eeg["ref"] if isinstance(eeg.get("ref"), str) else ""
-    return Header(signals, runs, fetch, header.place(runs, events).copy, companions=companions, reference=reference)
+    epochs = _epochs(runs, events, _scalar(eeg.get("xmin")), sfreq) if n_epochs > 1 else []
+    placed = header.place(runs, events)
+    return Header(signals, runs, fetch, placed.copy, None, companions, notices, reference, epochs=epochs)
+
+
+def _epochs(runs: Sequence[Run], events: Sequence[Span], first_time: float, sfreq: float) -> list[Span]:
+    """Name each epoch for its event at time zero, or else for its only event. Several at zero are joined by a slash."""
+    inside: dict[int, list[Span]] = {}
+    for event in events:
+        inside.setdefault(int((event.onset + 0.5 / sfreq) // runs[0].duration), []).append(event)
+    epochs = []
+    for index, run in enumerate(runs):
+        own = inside.get(index, [])
+        locked = [event for event in own if abs(event.onset - run.stored + first_time) < 1.5 / sfreq]
+        names = dict.fromkeys(event.condition for event in locked or own * (len(own) == 1))
+        epochs.append(Span(run.onset, run.duration, "/".join(names)))
+    return epochs
 
 
 def _read(path: Path, names: list[str], ignore: Sequence[str] = ()) -> dict[str, Any]:

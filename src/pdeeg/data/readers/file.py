@@ -13,14 +13,17 @@ from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.channels import derivation, standard_name
 from pdeeg.data.cohort import Span
 from pdeeg.data.readers.brainvision import open_brainvision
-from pdeeg.data.readers.choice import choose
 from pdeeg.data.readers.edf import open_edf
 from pdeeg.data.readers.eeglab import open_eeglab
 from pdeeg.data.readers.fif import open_fif
+from pdeeg.data.readers.formats import MNE_READERS, SUFFIXES, is_recording, main_file, suffix_of
 from pdeeg.data.readers.header import MAX_SECONDS, MAX_SFREQ, Damaged, place
+from pdeeg.data.readers.memory import remembered
+from pdeeg.data.readers.other import open_with_mne
+from pdeeg.data.readers.sidecars import amend
 
 _READERS = {".edf": open_edf, ".bdf": open_edf, ".vhdr": open_brainvision, ".set": open_eeglab, ".fif": open_fif}
-SUFFIXES = tuple(_READERS)
+_READERS |= {".fif.gz": open_fif, **dict.fromkeys(MNE_READERS, open_with_mne)}
 
 
 class EegFile:
@@ -29,7 +32,7 @@ class EegFile:
     Every time, and every sample number in `read`, counts from the first sample in elapsed time: a gap takes up its
     true length. Where a file does not give that length, one stretch ends where the next begins.
 
-    ``not_eeg`` and ``eeg`` are the labels that a sidecar declares to be of another kind, and to be EEG.
+    It includes what its BIDS sidecars say. ``not_eeg`` are further labels that are known to be of another kind.
 
     Attributes
     ----------
@@ -42,7 +45,7 @@ class EegFile:
     others
         The kind of every other channel, by label.
     bad_channels, line_freq
-        The EEG channels that the file marks as bad, by standard name, and the mains frequency if it gives one.
+        The EEG channels that the file or a sidecar marks as bad, by standard name, and the header's mains frequency.
     epochs
         In a file of epochs, each of them, with the name of its event as ``condition``.
     sfreq, duration
@@ -53,19 +56,23 @@ class EegFile:
         Every file that the signal is read from.
     stretches
         The parts that were recorded without a break.
+    amendments
+        How sidecars change the channels or the breaks. It is empty if they do not.
     notices
         What was assumed or left out.
     """
 
-    def __init__(self, path: Path, not_eeg: Sequence[str] = (), eeg: Sequence[str] = ()) -> None:
+    def __init__(self, path: Path, not_eeg: Sequence[str] = ()) -> None:
         self.path = path
-        if path.suffix.lower() not in SUFFIXES:
+        main = main_file(path)
+        if suffix_of(main) not in _READERS:
             raise InputError(f"{path} is not in a format that pdeeg reads. Convert it to one of: {listing(SUFFIXES)}.")
-        if not path.is_file():
+        if not (path.is_file() or (path.is_dir() and is_recording(path))):
             raise InputError(f"{path} cannot be read: there is no such file. Check the path.")
         with self._blame():
-            self._header = header = _READERS[path.suffix.lower()](path)
-            choice = choose(header.signals, not_eeg, path.name, eeg)
+            amended = amend(path, remembered(main, _READERS[suffix_of(main)]), not_eeg)
+            header, choice = amended.header, amended.choice
+            self._header = header
             self._channels = choice.channels
             used = [header.signals[channel.index] for channel in choice.channels.values()] or header.signals
             self.sfreq = max(signal.sfreq for signal in used)
@@ -75,18 +82,19 @@ class EegFile:
         self.references = {name: channel.reference for name, channel in choice.channels.items() if channel.reference}
         self.stated = {("reference", header.reference), *(("filters", signal.filters) for signal in used)}
         self.others = choice.others
+        self.amendments = amended.changes
         self.bad_channels = tuple(name for name, label in self.labels.items() if label in header.bad_channels)
         self.line_freq = header.line_freq
         self.epochs = tuple(header.epochs)
         self.start = header.start
-        self.files = tuple({file.resolve(): file for file in [path, *header.companions]}.values())
+        self.files = tuple({file.resolve(): file for file in [main, *header.companions] if file.is_file()}.values())
         self.stretches = tuple(Span(first / self.sfreq, n / self.sfreq) for first, _, n in self._runs)
         self.duration = self.stretches[-1].end if self.stretches else 0.0
         self.notices = (*header.notices, *choice.notices, *self._gaps())
 
     @cached_property
     def annotations(self) -> tuple[Span, ...]:
-        """The file's own events, named in ``condition``. EDF+ spreads them over the file, so they load when asked."""
+        """Its events and its sidecar's bad spans, named in ``condition``. They load when asked: EDF+ scatters them."""
         with self._blame():
             return tuple(sorted(self._header.events(), key=lambda event: event.onset))
 
@@ -137,7 +145,13 @@ class EegFile:
         return runs
 
     def _gaps(self) -> Iterator[Notice]:
-        if len(self.stretches) > 1:
+        if self.epochs:
+            yield Notice(
+                "gaps",
+                f"{self.path.name} holds {len(self.epochs)} epochs of {self.epochs[0].duration:g} s. Each is filtered "
+                "alone, and preprocess.window must fit within one.",
+            )
+        elif len(self.stretches) > 1:
             missing = max(0.0, self.duration - sum(stretch.duration for stretch in self.stretches))
             yield Notice(
                 "gaps",
@@ -149,6 +163,8 @@ class EegFile:
     def _blame(self) -> Iterator[None]:
         try:
             yield
+        except InputError:
+            raise
         except Exception as error:  # A damaged file can make a library fail in any way.
             cause = str(error) or type(error).__name__
             raise InputError(
@@ -157,5 +173,7 @@ class EegFile:
 
 
 def annotated_spans(path: Path) -> tuple[Span, ...]:
-    """Return the events of a file that last for some time."""
-    return tuple(span for span in EegFile(path).annotations if span.duration > 0)
+    """Return the epochs of a file under their events' names, or else its events that last for some time."""
+    file = EegFile(path)
+    named = tuple(epoch for epoch in file.epochs if epoch.condition)
+    return named or tuple(span for span in file.annotations if span.duration > 0)

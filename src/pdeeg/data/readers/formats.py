@@ -1,5 +1,7 @@
 """Which paths are recordings, and which files belong to each."""
 
+import os
+import re
 from pathlib import Path
 
 from pdeeg.data.readers.header import beside
@@ -74,7 +76,7 @@ def is_recording(path: Path) -> bool:
     if path.is_dir():
         return suffix in _FOLDERS
     if suffix not in _SHARED:
-        return True
+        return not (suffix == ".fif" and _is_later_part(path))
     if not path.is_file() or main_file(path) != path:
         return False
     head = first_bytes(path)
@@ -85,6 +87,19 @@ def is_recording(path: Path) -> bool:
         ".raw": head[:3] == b"\0\0\0" and b"\2" <= head[3:4] <= b"\7",  # EGI's version number
         ".con": head.startswith(b"\x10\0\0\0"),
     }.get(suffix, False)
+
+
+def _is_later_part(path: Path) -> bool:
+    """MNE splits a large FIF into ``a.fif``, ``a-1.fif`` and so on. Each part ends with the name of the next."""
+    if not (found := re.fullmatch(r"(.*)-(\d+)((?:_[a-z]+)?\.fif)", path.name)):
+        return False
+    start, number, end = found.groups()
+    for name in (f"{start}-{int(number) - 1:0{len(number)}}{end}", f"{start}-{int(number) - 1}{end}", start + end):
+        if (before := path.with_name(name)).is_file():
+            with before.open("rb") as file:
+                file.seek(max(0, before.stat().st_size - 4096))
+                return os.fsencode(path.name) in file.read()
+    return False
 
 
 def is_bci2000(path: Path) -> bool:

@@ -51,7 +51,8 @@ class Header:
 
     ``fetch(indices, start, stop)`` returns stored samples of signals of one rate, each in its own unit.
     ``events()`` returns annotations in elapsed time. ``reference`` is what it states for all channels at once.
-    ``bad_channels`` are labels. ``epochs`` lie end to end, each named for its event.
+    ``bad_channels`` are labels. ``epochs`` lie end to end, each named for its event. ``consulted`` are files
+    that were read and hold no samples. ``loaded`` says that ``fetch`` keeps the samples in memory.
     """
 
     signals: Sequence[Signal]
@@ -65,6 +66,8 @@ class Header:
     bad_channels: Sequence[str] = ()
     line_freq: float | None = None
     epochs: Sequence[Span] = ()
+    consulted: Sequence[Path] = ()
+    loaded: bool = False
 
 
 @dataclass(frozen=True)
