@@ -74,7 +74,7 @@ def _check_matrix(data: bytes | mmap.mmap, start: int, end: int, order: str) -> 
         else:
             expected = (6 if group == _SPARSE else 4) + bool(flags & _COMPLEX)
             sound = not nested and len(parts) == expected and (group == _SPARSE or n <= max(parts[3][2], 1))
-        if not sound:
+        if not sound or parts[1][2] < 8:  # Every array has at least two dimensions.
             raise Damaged(_BROKEN)
     for first, last in nested:
         _check_matrix(data, first, last, order)
