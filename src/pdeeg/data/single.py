@@ -7,6 +7,7 @@ from pathlib import Path
 from pdeeg.base.errors import InputError, listing
 from pdeeg.data.bids import bids_source, entities
 from pdeeg.data.cohort import Source
+from pdeeg.data.readers import stem_of
 from pdeeg.data.sleep.read import looks_like_hypnogram
 
 _SIDECARS = (".json", ".eeg", ".vmrk", ".fdt")
@@ -23,13 +24,14 @@ def single_source(path: Path) -> Source:
 
 def hypnogram_beside(path: Path) -> Path | None:
     """Find the likes of ``night.txt`` or ``night_hypnogram.csv`` for ``night.edf``, but not ``night2.txt``."""
-    stem = re.sub(r"[_-](eeg|psg)$", "", path.stem, flags=re.IGNORECASE)
-    named = re.compile(f"({re.escape(stem)}|{re.escape(path.stem)}){_HYPNOGRAM}", re.IGNORECASE)
+    own = stem_of(path)
+    stem = re.sub(r"[_-](eeg|psg|raw)$", "", own, flags=re.IGNORECASE)
+    named = re.compile(f"({re.escape(stem)}|{re.escape(own)}){_HYPNOGRAM}", re.IGNORECASE)
     found = [
         file
         for file in sorted(path.parent.iterdir())
         if file.suffix.lower() not in _SIDECARS
-        and ((named.fullmatch(file.stem) and file.is_file()) or (file.stem == path.stem and looks_like_hypnogram(file)))
+        and ((named.fullmatch(file.stem) and file.is_file()) or (file.stem == own and looks_like_hypnogram(file)))
     ]
     if len(found) > 1:
         raise InputError(f"{path} has several hypnograms: {listing(f.name for f in found)}. Name one with --hypnogram.")

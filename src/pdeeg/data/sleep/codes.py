@@ -13,19 +13,21 @@ from pdeeg.data.sleep.hypnogram import STAGES
 from pdeeg.data.text import tidy
 
 UNSCORED = ""
+TIME_UNITS = ("s", "ms", "min", "h", "epochs", "samples")
 CONVENTIONS = {
     "yasa": {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "REM", "-1": UNSCORED, "-2": UNSCORED},
     "rk": {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N3", "5": "REM", "6": UNSCORED, "9": UNSCORED},
 }
 _SPELLINGS = {
-    "W": "w|wk|wake|awake|wakefulness|wach|eveil|veille|veglia|vigilia|s0",
-    "N1": "(n|s|nrem ?|non rem ?)1",
-    "N2": "(n|s|nrem ?|non rem ?)2",
-    "N3": "(n|s|nrem ?|non rem ?)[34]|sws|slow wave",
-    "REM": "r|rem|rapid eye movement",
-    UNSCORED: r"\?|a|m|mt|mvt|u|uns|unscored|not scored|unknown|movement( time)?|mouvement|art|art[ei]fa[ck]t|n/a|nan?",
+    "W": "w|wk|wake|awake|wakefulness|wach|eveil|veille|veglia|vigilia|despierto|acordado|wakker|vaken|s0",
+    "N1": "(n|s|nrem|non ?rem) ?1",
+    "N2": "(n|s|nrem|non ?rem) ?2",
+    "N3": "(n|s|nrem|non ?rem) ?(3|4|3 ?[/+] ?4)|sws|slow wave",
+    "REM": "r|rem|rapid eye movement|paradoxal",
+    UNSCORED: r"\?|a|m|mt|mvt|u|uns|unscored|not ?scored|unknown|undefined|movement( time)?|mouvement"
+    "|bewegung|art|art[ei]fa[ck]t|n/a|nan?",
 }
-_FILLER = re.compile(r"(?<![a-z])(sleep|stage|stadium|stade)(?![a-z])")
+_FILLER = re.compile(r"(?<![a-z])(sleep|stage|stadium|stade|stadio|estadio|fase)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -40,15 +42,26 @@ class Scoring:
         The name, or the number from 1, of the column to use where several hold stages.
     epoch
         The seconds that one label lasts, where the file does not say.
+    time_unit
+        The unit of times whose heading names none: one of `TIME_UNITS`, or the rate of samples, as in ``256Hz``.
+    time_means
+        What a table's only column of times gives: each row's ``start``, ``end`` or ``duration``.
     """
 
     codes: Mapping[Any, str] | str | None = None
     column: str | int | None = None
     epoch: float = 30.0
+    time_unit: str | None = None
+    time_means: str | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.epoch < math.inf:
             raise InputError(f"data.epoch is {self.epoch}. Give the seconds that one label lasts, usually 30.")
+        unit = self.time_unit
+        if unit and unit not in TIME_UNITS and not re.fullmatch(r"[1-9]\d{0,5}(\.\d+)?Hz", unit):
+            raise InputError(f"data.time_unit is {unit!r}. Choose from {listing(TIME_UNITS)}, or a rate such as 256Hz.")
+        if self.time_means not in (None, "start", "end", "duration"):
+            raise InputError(f"data.time_means is {self.time_means!r}. Choose from start, end, duration.")
         self.mapping()
 
     def mapping(self) -> dict[str, str]:

@@ -88,7 +88,8 @@ class Hypnogram:
         if self.clock is None or (began := time_of_day(start)) is None:
             return 0.0
         after = (self.clock - began) % DAY
-        return max(after, after - DAY, key=lambda shift: min(duration, self.end + shift) - max(0.0, self.onset + shift))
+        nearest_first = sorted((after, after - DAY), key=abs)
+        return max(nearest_first, key=lambda shift: min(duration, self.end + shift) - max(0.0, self.onset + shift))
 
 
 def time_of_day(moment: datetime | None) -> float | None:

@@ -1,4 +1,4 @@
-"""Hypnograms kept as XML: NSRR, Profusion and RemLogic."""
+"""Hypnograms kept as XML: NSRR, Profusion, RemLogic, Sleepware and Wonambi."""
 
 import io
 from xml.etree.ElementTree import Element, ParseError
@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
 from pdeeg.data.cohort import Span
 from pdeeg.data.sleep.clock import clock_seconds, elapsed
 from pdeeg.data.sleep.codes import CONVENTIONS, Scoring, number, stage_of
@@ -34,7 +34,33 @@ def read_markup(text: str, scoring: Scoring) -> Scored:
             for event, start, onset in zip(events, starts, onsets, strict=True)
         ]
         return Scored(marks, clock)
+    if changes := root.findall(".//UserStaging//Stage") or root.findall(".//StagingData//Stage"):
+        return _sleepware(root, changes)
+    if raters := [rater for rater in root.iter("rater") if rater.find("stages/epoch") is not None]:
+        return _wonambi(raters, scoring)
     return Scored([])
+
+
+def _sleepware(root: Element, changes: list[Element]) -> Scored:
+    """Each stage lasts until the next, and the last until the session ends."""
+    onsets = [value for change in changes if (value := number(change.get("Start", ""))) is not None]
+    if len(onsets) < len(changes):
+        raise InputError("A Stage has no number for its Start. Export the file again.")
+    ends = [*onsets[1:], max(onsets[-1], number(root.findtext(".//Session/Duration", "")) or 0)]
+    rows = zip(onsets, ends, changes, strict=True)
+    return Scored([Span(onset, end - onset, change.get("Type", "")) for onset, end, change in rows])
+
+
+def _wonambi(raters: list[Element], scoring: Scoring) -> Scored:
+    chosen = [rater for rater in raters if len(raters) == 1 or rater.get("name") == scoring.column]
+    if not chosen:
+        names = listing(rater.get("name") for rater in raters)
+        raise InputError(f"It has several raters. Set data.stage_column to one of: {names}.")
+    marks = []
+    for epoch in chosen[0].findall("stages/epoch"):
+        onset = _seconds(epoch, "epoch_start")
+        marks.append(Span(onset, _seconds(epoch, "epoch_end") - onset, epoch.findtext("stage", "").strip()))
+    return Scored(marks)
 
 
 def _is_stage(event: Element) -> bool:

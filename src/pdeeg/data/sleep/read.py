@@ -1,38 +1,71 @@
 """Reading a hypnogram, whatever its format."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
-from pdeeg.base.errors import InputError
-from pdeeg.data.readers import SUFFIXES, EegFile
+from pdeeg.base.errors import InputError, listing
+from pdeeg.data.readers import EegFile, is_recording
 from pdeeg.data.sleep.codes import Scoring, code_of, stage_of
+from pdeeg.data.sleep.files import is_mne_annotations, read_mne_annotations, read_texts
 from pdeeg.data.sleep.grid import read_grid
 from pdeeg.data.sleep.hypnogram import Hypnogram, time_of_day
 from pdeeg.data.sleep.markup import read_markup
+from pdeeg.data.sleep.readings import Recorded
 from pdeeg.data.sleep.scored import NoStagesError, Scored
 from pdeeg.data.sleep.tabular import read_tabular
 from pdeeg.data.text import read_text
 
-__all__ = ["NoStagesError", "Scoring", "looks_like_hypnogram", "read_hypnogram"]
+__all__ = ["NoStagesError", "Recorded", "Scoring", "looks_like_hypnogram", "read_hypnogram"]
 
 MAX_BYTES = 16_000_000
 _AS_STATED = Scoring()
-_COHORT_COLUMNS = {"subject", "participant_id", "file"}
 
 
-def read_hypnogram(path: Path | str, scoring: Scoring = _AS_STATED) -> Hypnogram:
-    """Read the stages in a text or XML file, or in the annotations of a recording."""
+def read_hypnogram(path: Path | str, scoring: Scoring = _AS_STATED, recorded: Recorded | None = None) -> Hypnogram:
+    """Read the stages in a text, XML or Excel file, or in the annotations of a recording.
+
+    Parameters
+    ----------
+    recorded
+        The recording's length, rate and start. They decide where the file's times can be read in several ways.
+    """
     path = Path(path)
     if path.suffix.lower() == ".json" and path.with_suffix(".tsv").is_file():  # A sidecar stands for its events.
         path = path.with_suffix(".tsv")
-    if path.suffix.lower() in SUFFIXES:
+    if is_recording(path) and not is_mne_annotations(path):
         return annotated_hypnogram(EegFile(path), scoring)
-    text, levels = read_text(path, MAX_BYTES), _levels(path)
+    if path.name.endswith("_events.tsv") and not scoring.time_unit:  # BIDS prescribes seconds.
+        scoring = replace(scoring, time_unit="s")
+    texts = {} if is_mne_annotations(path) else read_texts(path, MAX_BYTES)
+    levels = _levels(path)
     try:
-        scored = read_markup(text, scoring) if _is_xml(text) else read_tabular(text, scoring, levels)
-        return scored.hypnogram(scoring, path.name)
+        if is_mne_annotations(path):
+            return read_mne_annotations(path).hypnogram(scoring, path.name)
+        return _only_hypnogram(texts, path.name, scoring, levels, recorded)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from error
+
+
+def _only_hypnogram(
+    texts: dict[str, str], name: str, scoring: Scoring, levels: dict[str, dict[str, str]], recorded: Recorded | None
+) -> Hypnogram:
+    """Read the text of a file, or that of the one sheet of a workbook that has stages."""
+    found = {}
+    for sheet, text in texts.items():
+        try:
+            scored = read_markup(text, scoring) if _is_xml(text) else read_tabular(text, scoring, levels, recorded)
+            if others := [other for other in texts if other != sheet]:
+                scored = replace(scored, cautions=[*scored.cautions, f"These sheets are not used: {listing(others)}."])
+            found[sheet] = scored.hypnogram(scoring, name)
+        except NoStagesError:
+            if len(texts) == 1:
+                raise
+    if not found:
+        raise NoStagesError
+    if len(found) > 1:
+        raise InputError(f"Several sheets hold stages: {listing(found)}. Keep one scoring a file.")
+    return next(iter(found.values()))
 
 
 def annotated_hypnogram(file: EegFile, scoring: Scoring) -> Hypnogram:
@@ -44,21 +77,22 @@ def annotated_hypnogram(file: EegFile, scoring: Scoring) -> Hypnogram:
 
 
 def looks_like_hypnogram(path: Path | str) -> bool:
-    """Tell a text or XML hypnogram, even an ambiguous or damaged one, from a cohort table."""
+    """Tell a hypnogram, even an ambiguous or damaged one, from a cohort table or a recording."""
     path = Path(path)
-    if path.suffix.lower() == ".json":
-        return path.stem.endswith("_events") and looks_like_hypnogram(path.with_suffix(".tsv"))
-    if not path.is_file() or path.suffix.lower() in (*SUFFIXES, ".xlsx"):
+    if path.suffix.lower() == ".json" and path.stem.endswith("_events"):
+        return looks_like_hypnogram(path.with_suffix(".tsv"))
+    if is_mne_annotations(path):
+        return path.is_file()
+    if not path.is_file() or is_recording(path):
         return False
     try:
-        text = read_text(path, MAX_BYTES)
-        if _is_xml(text):
+        texts = read_texts(path, MAX_BYTES).values()
+        if any(map(_is_xml, texts)):
             return True
-        names = {column.name.lower() for column in read_grid(text).columns}
+        if len(texts) == 1:
+            read_grid(*texts)  # What is no table at all, or too large for a hypnogram, is left to other readers.
     except InputError:
         return path.suffix.lower() == ".xml"
-    if "file" in names or (names & _COHORT_COLUMNS and not names & {"onset", "time", "epoch"}):
-        return False
     try:
         read_hypnogram(path)
     except InputError as error:
@@ -72,7 +106,7 @@ def _is_xml(text: str) -> bool:
 
 def _levels(path: Path) -> dict[str, dict[str, str]]:
     """Return the codes that the nearest BIDS sidecar gives each column. One in a folder above is inherited."""
-    sidecars = [path.with_suffix(".json")]
+    sidecars = [] if path.suffix.lower() == ".json" else [path.with_suffix(".json")]
     if path.stem.endswith("_events"):
         entities = set(path.stem.split("_"))
         for folder in path.absolute().parents[:4]:

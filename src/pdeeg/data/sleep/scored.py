@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Span
@@ -53,11 +53,15 @@ class Scored:
             if codes and counts:
                 raise InputError(f"None of its labels is a stage: {tally(counts)}. Check data.stage_codes.")
             raise NoStagesError
-        marks = _with_durations(sorted(marks, key=lambda mark: mark.onset), scoring.epoch)
+        cautions = list(self.cautions)
+        others = Counter(mark.condition for mark in self.marks if mark.condition not in counts)
+        if others and not all(mark.duration for mark in marks):
+            cautions.append(f"These events are not taken for changes of stage: {tally(others)}.")
+        marks = _with_durations(sorted(marks, key=lambda mark: mark.onset), scoring.epoch, cautions)
         if not all(mark.duration >= 0 and abs(mark.onset) + mark.duration < MAX_DAYS * DAY for mark in marks):
             raise InputError(f"It has a negative duration or a time beyond {MAX_DAYS} days. Give times in seconds.")
 
-        notices = [Notice("hypnogram_format", f"{name}: {caution}") for caution in self.cautions]
+        notices = []
         if unknown := {label: count for label, count in counts.items() if stages[label] is None}:
             seconds = sum(mark.duration for mark in marks if mark.condition in unknown)
             message = f"{name}: {seconds:.0f} s have unknown codes and count as unscored: {tally(unknown)}."
@@ -68,6 +72,8 @@ class Scored:
         if given == CONVENTIONS["rk"] and "4" in map(code_of, counts) and "REM" not in stages.values():
             message = f"{name}: under data.stage_codes=rk, 4 is N3 and the night has no REM. If 4 is REM, use yasa."
             notices.append(Notice("hypnogram_format", message))
+        cautions += _gaps(marks)
+        notices += [Notice("hypnogram_format", f"{name}: {caution}") for caution in cautions]
         epochs = (Span(mark.onset, mark.duration, stage=stages[mark.condition] or UNSCORED) for mark in marks)
         return Hypnogram.of(epochs, self.clock, notices)
 
@@ -115,15 +121,26 @@ def _evident_codes(counts: Counter[str]) -> Mapping[str, str]:
     return {}
 
 
-def _with_durations(marks: Sequence[Span], epoch: float) -> Sequence[Span]:
+def _gaps(marks: Sequence[Span]) -> list[str]:
+    covered = accumulate((mark.end for mark in marks), max)
+    gaps = [(end, after.onset - end) for end, after in zip(covered, marks[1:], strict=False) if after.onset - end > 1]
+    if not gaps:
+        return []
+    places = listing((f"{length:.0f} s from {onset:.0f} s" for onset, length in gaps), most=5)
+    return [f"It has gaps, which count as unscored: {places}."]
+
+
+def _with_durations(marks: Sequence[Span], epoch: float, cautions: list[str]) -> Sequence[Span]:
     """Give marks that have no duration that of an epoch, or of the time until the next change."""
     if all(mark.duration for mark in marks):
         return marks
     gaps = [after.onset - mark.onset for mark, after in pairwise(marks)]
     repeats = [mark.condition == after.condition for mark, after in pairwise(marks)]
     step, count = Counter(round(gap, 3) for gap in gaps).most_common(1)[0] if gaps else (epoch, 0)
-    if 0 < step <= _LONGEST_EPOCH and (count == len(gaps) or (count > len(gaps) / 2 and any(repeats[:-1]))):
+    if 0 < step <= max(_LONGEST_EPOCH, epoch) and (count == len(gaps) or (count > len(gaps) / 2 and any(repeats[:-1]))):
         lengths = [*(min(gap, step) for gap in gaps), step]  # A row for each epoch: a missing row is unscored.
     else:
         lengths = [*gaps, 0.0 if repeats[-1] else epoch]  # A last row that changes nothing ends the night.
+        if not repeats[-1] and not marks[-1].duration:
+            cautions.append(f"It does not say when its last stage, {marks[-1].condition}, ends. It is given one epoch.")
     return [replace(mark, duration=mark.duration or length) for mark, length in zip(marks, lengths, strict=True)]

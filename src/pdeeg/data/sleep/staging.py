@@ -12,7 +12,7 @@ from pdeeg.data.readers import EegFile
 from pdeeg.data.sleep.automatic import stage_automatically
 from pdeeg.data.sleep.codes import Scoring, plain, stage_of
 from pdeeg.data.sleep.hypnogram import STAGES, Hypnogram
-from pdeeg.data.sleep.read import NoStagesError, annotated_hypnogram, read_hypnogram
+from pdeeg.data.sleep.read import NoStagesError, Recorded, annotated_hypnogram, read_hypnogram
 
 _AUTOMATIC = "automatic_staging"
 _MOST_SHOWN = 5
@@ -74,11 +74,12 @@ def stage_names(stages: Sequence[str]) -> list[str]:
 
 
 def scored_hypnogram(source: Source, file: EegFile, scoring: Scoring) -> Hypnogram | None:
+    recorded = Recorded(file.duration, file.sfreq, file.start)
     if source.hypnogram:
-        return read_hypnogram(source.hypnogram, scoring)
+        return read_hypnogram(source.hypnogram, scoring, recorded)
     if events := _events_beside(source.path):
         with suppress(NoStagesError):
-            return read_hypnogram(events, scoring)
+            return read_hypnogram(events, scoring, recorded)
     with suppress(NoStagesError):
         return annotated_hypnogram(file, scoring)
     return None

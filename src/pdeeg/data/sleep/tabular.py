@@ -1,152 +1,154 @@
-"""Hypnograms kept as text: a label a line, change points, BIDS events and vendors' event lists."""
+"""Hypnograms kept as tables: a label a line, bouts, change points, BIDS events and vendors' event lists."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
 
-from pdeeg.base.errors import InputError, listing
+from pdeeg.base.errors import listing
 from pdeeg.data.cohort import Span
-from pdeeg.data.sleep.clock import clock_seconds, elapsed
-from pdeeg.data.sleep.codes import Scoring, code_of, number, plain, stage_of, stated_codes
+from pdeeg.data.sleep.clock import clock_seconds, time_value
+from pdeeg.data.sleep.codes import Scoring, plain, stated_codes
+from pdeeg.data.sleep.columns import refuse_cohort, stage_column, with_length_roles, with_time_roles
 from pdeeg.data.sleep.grid import Column, Grid, read_grid
-from pdeeg.data.sleep.hypnogram import DAY
-from pdeeg.data.sleep.scored import NoStagesError, Scored, ask_for_codes
+from pdeeg.data.sleep.headings import role_of, unit_of
+from pdeeg.data.sleep.hypnogram import DAY, time_of_day
+from pdeeg.data.sleep.readings import Recorded
+from pdeeg.data.sleep.scored import Scored
+from pdeeg.data.sleep.timing import Timing
 
-_RATE = re.compile(
-    r"(?:rate|epoch(?:[ _]?(?:length|duration))?)\s*[:=]\s*(\d+)\s*s|1 value per (\d+) sec", re.IGNORECASE
+_EPOCH = re.compile(
+    r"^\W*rate\W+(?P<a>\d+) ?s|1 value per (?P<b>\d+) sec|time_base (?P<c>\d+)|(?P<d>\d+)[ -]?s(ec(ond)?s?)? epochs"
+    r"|epoch(en)?[ _]?(length|duration|size|l[aä]nge|dauer)( ?[\[(]s\w*[\])])?\W+(?P<e>\d+)(?!\d| ?m)"
+    r"|epoch ?[:=] ?(?P<f>\d+) ?s",
+    re.IGNORECASE | re.MULTILINE,
 )
-_THOUSANDS = re.compile(r"[1-9][.,]\d{3}")
-_MOST_CODES = 12
+_SFREQ = re.compile(r"(?:sampl\w+[ _](?:rate|frequency)|sfreq)(?: \(hz\))?\W+(\d+(?:\.\d+)?)", re.IGNORECASE)
+_START = re.compile(r"\W*(?:orig_time|start ?(?:time|zeit)|recording start(?: time)?)\W+(\d.*?)\W*", re.IGNORECASE)
+_HOURS_AND_MINUTES = re.compile(r"((?:.{6,24}[ T])?(?:[01]?\d|2[0-3]):[0-5]\d)( ?[ap]m)?", re.IGNORECASE)
+_RANGE = re.compile(r"(\d[\d:.]*) ?(?:-|\N{EN DASH}|to) ?(\d[\d:.]*)")
+_OTHER_EPOCHS = (1, 2, 4, 5, 10, 15, 20)
 
 
-def read_tabular(text: str, scoring: Scoring, levels: Mapping[str, Mapping[str, str]]) -> Scored:
+def read_tabular(
+    text: str, scoring: Scoring, levels: Mapping[str, Mapping[str, str]], recorded: Recorded | None = None
+) -> Scored:
     """``levels`` holds the codes that a sidecar states, by column."""
     grid = read_grid(text)
-    if not grid.has_header:
-        grid = replace(grid, columns=_infer_roles(grid.columns))
-    stated = stated_codes(grid.preamble)
-    column = _stage_column(grid, scoring, levels, bool(stated))
-    codes = levels.get(column.name) or stated
-    if grid.find("onset"):
-        return replace(_timed(grid, column), codes=codes)
-
-    rate = _RATE.search("\n".join(grid.preamble))
-    epoch = float(rate[1] or rate[2]) if rate else scoring.epoch
-    cautions = []
-    if counters := grid.find("epoch"):
-        places = _numbers(counters[0], grid)
-        origin = min(1.0, *places)
-        places = [place - origin for place in places]
-    else:
-        places = [float(place) for place in range(len(grid.lines))]
-        if grid.titles:
-            cautions.append(f"{listing(map(repr, grid.titles), most=3)} is taken for a title, not for an epoch.")
-        if empty := grid.lines[-1] - grid.lines[0] + 1 - len(grid.lines):
-            cautions.append(f"{empty} lines with no label are skipped. If they stand for epochs, write ? in them.")
-    marks = [Span(place * epoch, epoch, label) for place, label in zip(places, column.cells, strict=True)]
-    return Scored(marks, codes=codes, cautions=cautions)
-
-
-def _timed(grid: Grid, column: Column) -> Scored:
-    starts = grid.find("onset")[0]
-    is_clock = clock_seconds(starts.cells[0]) is not None
-    onsets = times = _numbers(starts, grid, is_clock)
-    clock, cautions = None, []
-    if is_clock:
-        onsets, clock = elapsed(times)
-        if clock == 0 and not grid.preamble and len(starts.cells[0]) <= len("00:00:00.000"):
-            clock = None
-            cautions.append("Its times begin at 00:00:00, which is taken for the recording's start, not for midnight.")
-    if lengths := grid.find("duration"):
-        durations = _numbers(replace(lengths[0], cells=[_duration(cell) for cell in lengths[0].cells]), grid)
-    elif ends := grid.find("end"):
-        durations = [end - start for start, end in zip(times, _numbers(ends[0], grid, is_clock), strict=True)]
-        durations = [duration % DAY for duration in durations] if is_clock else durations
-    else:
-        durations = [0.0] * len(onsets)
-    marks = [Span(*row) for row in zip(onsets, durations, column.cells, strict=True)]
-    return Scored(marks, clock, mixed=column.role == "event", cautions=cautions)
-
-
-def _duration(cell: str) -> str:
-    """Write a missing duration as 0, and one given as hh:mm:ss in seconds."""
-    return "0" if plain(cell) in ("", "n/a", "na", "nan") else str(clock_seconds(cell) or cell)
-
-
-def _numbers(column: Column, grid: Grid, is_clock: bool = False) -> list[float]:
-    values: list[float] = []
-    unit = 1.0 if is_clock else column.unit
-    for line, cell in zip(grid.lines, column.cells, strict=True):
-        if (value := clock_seconds(cell) if is_clock else number(cell)) is None:
-            raise InputError(
-                f"Line {line} has {cell[:40]!r} in column {column.name}. Write a number, or a clock time as hh:mm:ss, "
-                "in the same way on every line."
-            )
-        if values and value * unit < values[-1] and column.role == "onset" and _THOUSANDS.fullmatch(cell):
-            raise InputError(f"Line {line} goes back in time to {cell}. Write times with no mark between thousands.")
-        values.append(value * unit)
-    return values
-
-
-def _infer_roles(columns: list[Column]) -> list[Column]:
-    """With no header, a first column that only rises is time, and the second may say how long each row lasts."""
-    if len(columns) < 2:
-        return columns
-    first, second, *rest = columns
-    if clock_seconds(first.cells[0]) is not None:
-        return [replace(first, role="onset"), second, *rest]
-    times = [value for cell in first.cells if (value := number(cell)) is not None]
-    steps = [after - time for time, after in pairwise(times)]
-    if not steps or sum(step > 0 for step in steps) < 0.9 * len(steps):
-        return columns
-    if 2 * steps.count(1) > len(steps):
-        return [replace(first, role="epoch"), second, *rest]
-    following = [number(cell) for cell in second.cells]
-    for role, expected in (("duration", steps), ("end", times[1:])):
-        if rest and 2 * sum(a == b for a, b in zip(following, expected, strict=False)) > len(steps):
-            return [replace(first, role="onset"), replace(second, role=role), *rest]
-    return [replace(first, role="onset"), second, *rest]
-
-
-def _stage_column(grid: Grid, scoring: Scoring, levels: Mapping[str, object], has_key: bool) -> Column:
-    free = [column for column in grid.columns if column.role in ("", "stage", "event")]
-    named = [column for column in free if any(map(stage_of, set(column.cells)))]
-    if scoring.column is not None:
-        for place, column in enumerate(grid.columns, start=1):
-            if plain(str(scoring.column)) in (plain(column.name), str(place)):
-                return column
-        if len(free) > 1 and (named or grid.find("stage")):
-            names = listing(column.name for column in free)
-            raise InputError(f"It has no column {scoring.column!r}. Set data.stage_column to one of: {names}.")
-    # RemLogic repeats the current stage beside every event; the epochs themselves are among the events.
-    remlogic = [c for c in named if c.role == "event" and any(cell.upper().startswith("SLEEP-") for cell in c.cells)]
-    only_numbers = not grid.has_header and all(map(_mostly_stages, free))
-    found = (
-        remlogic
-        or grid.find("stage")
-        or [column for column in named if column.role or _mostly_stages(column)]
-        or [column for column in free if levels.get(column.name)]
-        or _coded([column for column in free if column.role or only_numbers])
-        or (grid.find("event") if scoring.codes else [])
+    refuse_cohort(grid)
+    grid = with_time_roles(
+        replace(grid, columns=[part for c in grid.columns for part in _split_range(_with_seconds(c))])
     )
-    if not found:
-        raise NoStagesError
-    if len({tuple(stage_of(cell) or code_of(cell) for cell in column.cells) for column in found}) > 1:
-        message = (
-            f"Several columns could hold the stages. Set data.stage_column to one of: {listing(c.name for c in found)}."
-        )
-        is_clear = scoring.codes or has_key or found[0] in named or levels.get(found[0].name)
-        raise InputError(message if is_clear else f"{message} {ask_for_codes(found[0].cells)}")
-    return found[0]
+    stated = stated_codes([*grid.preamble, *grid.notes.values()])
+    stages = stage_column(grid, scoring, levels, bool(stated))
+    grid = with_length_roles(grid, stages)
+    scoring, cautions = _as_stated(grid, scoring, recorded)
+
+    timing = Timing(grid, stages, scoring, recorded)
+    reading = timing.read()
+    onsets, clock = reading.onsets, timing.clock
+    if clock is None:
+        clock = _stated_start(grid)
+    elif reason := _why_elapsed(grid, timing.used[0], clock, reading.end, recorded):
+        onsets, clock = [onset + clock for onset in onsets], None
+        cautions += [reason] if reason != "stated" else []
+    marks = [Span(*row) for row in zip(onsets, reading.durations, stages.cells, strict=True)]
+    has_starts = any(column.role in ("onset", "time") for column in timing.used)
+    mixed = has_starts and (stages.role == "event" or (not stages.role and len(timing.used) > 1))
+    cautions += timing.cautions + _unread(grid, stages, timing.used)
+    return Scored(marks, clock, levels.get(stages.name) or stated, mixed, cautions)
 
 
-def _mostly_stages(column: Column) -> bool:
-    return 2 * sum(stage_of(cell) is not None or number(cell) is not None for cell in column.cells) >= len(column.cells)
+def _split_range(column: Column) -> list[Column]:
+    """Make columns of starts and ends of one that has ranges, such as 1-4."""
+    if not any(_RANGE.fullmatch(cell) for cell in column.cells[:20]):
+        return [column]
+    ranges = [found.groups() if (found := _RANGE.fullmatch(cell)) else (cell, cell) for cell in column.cells]
+    return [
+        Column(column.name, "onset", [start for start, _ in ranges]),
+        Column(column.name, "end", [end for _, end in ranges]),
+    ]
 
 
-def _coded(columns: list[Column]) -> list[Column]:
-    """Return the columns of a few whole numbers. Beside one with more values, one with two is a flag."""
-    values = [(column, set(map(number, set(column.cells))) - {None}) for column in columns]
-    coded = [(c, v) for c, v in values if 0 < len(v) <= _MOST_CODES and all(x == int(x or 0) for x in v)]
-    return [column for column, seen in coded if len(seen) > 2] or [column for column, _ in coded]
+def _with_seconds(column: Column) -> Column:
+    """Write times of day such as 23:50 in full. Bare ones that begin at 00:00 may be minutes and seconds."""
+    if column.role == "duration" or unit_of(column.name) == "mm:ss":
+        return column
+    first = _HOURS_AND_MINUTES.fullmatch(column.cells[0])
+    if not first or (not first[2] and (time_value(first[1]) or DAY) < 600) or time_value(first[0]) == 0:
+        return column
+    found = [_HOURS_AND_MINUTES.fullmatch(cell) for cell in column.cells]
+    cells = [f"{time[1]}:00{time[2] or ''}" for time in found if time]
+    return replace(column, cells=cells) if all(found) else column
+
+
+def _as_stated(grid: Grid, scoring: Scoring, recorded: Recorded | None) -> tuple[Scoring, list[str]]:
+    """Fill in what the preamble says of its times, or else the epoch that fits the recording."""
+    preamble = "\n".join(line[:200] for line in grid.preamble[:500])
+    if "MNE-Annotations" in preamble:
+        scoring = replace(scoring, time_unit="s")
+    if "*Duration_sec" in preamble:  # Visbrain's Sleep gives the end of each bout.
+        scoring = replace(scoring, time_unit="s", time_means="end")
+    in_samples = any(unit_of(column.name) == "samples" for column in grid.columns)
+    if in_samples and not scoring.time_unit and (rate := _SFREQ.search(preamble)):
+        scoring = replace(scoring, time_unit=f"{rate[1]}Hz")
+    if stated := _EPOCH.search(preamble):
+        return replace(scoring, epoch=float(next(filter(None, stated.groupdict().values())))), []
+    n_rows = len(grid.lines)
+    is_timed = grid.find("onset", "time", "end", "duration")
+    if recorded and not is_timed and (n_rows - 2) * scoring.epoch > 1.1 * recorded.duration:
+        for epoch in _OTHER_EPOCHS:
+            if abs(n_rows * epoch - recorded.duration) <= epoch:
+                caution = (
+                    f"Its {n_rows} rows are read as with data.epoch={epoch}, since that fits the recording's length."
+                )
+                return replace(scoring, epoch=epoch), [caution]
+    return scoring, []
+
+
+def _stated_start(grid: Grid) -> float | None:
+    for line in grid.preamble:
+        if (found := _START.fullmatch(line[:100])) and not found[1].startswith("1970-01-01"):
+            return clock_seconds(found[1]) if re.search(r":\d\d:", found[1]) else None
+    return None
+
+
+def _why_elapsed(grid: Grid, starts: Column, first: float, length: float, recorded: Recorded | None) -> str:
+    """Say why times such as 00:01:00 count from the recording's start. Nothing means that they are times of day."""
+    # MNE writes the seconds of annotations that have no date as times in 1970, and pandas as days.
+    if re.match(r"1970-01-0|\d+ days? ", starts.cells[0]) or re.search("elapsed|relative", plain(starts.name)):
+        return "stated"
+    if not re.fullmatch(r"[\d:.,]+", starts.cells[0]) or len(starts.cells[0]) > len("00:00:00.000000"):
+        return ""
+    if recorded and (began := time_of_day(recorded.start)) is not None:
+        by_clock = (first - began + DAY / 2) % DAY - DAY / 2
+        fits_clock, fits_elapsed = (-60 < start < recorded.duration - length + 60 for start in (by_clock, first))
+        if fits_elapsed and not fits_clock:
+            return "Its times count from the recording's start, since as times of day they would not fit in it."
+        if fits_clock and abs(by_clock + length - recorded.duration) < 60:
+            return ""
+    is_dated = _stated_start(grid) is not None or any("RemLogic" in line for line in grid.preamble)
+    if first == 0 and not is_dated:
+        return "Its times begin at 00:00:00, which is taken for the recording's start, not for midnight."
+    return ""
+
+
+def _unread(grid: Grid, stages: Column, timed: list[Column]) -> list[str]:
+    """Name every column and line that has no known meaning, or that was given one by its cells alone."""
+    cautions = []
+    unused = [c.name for c in grid.find("", "event") if c is not stages and any(c.cells) and c.cells != stages.cells]
+    if unused := [name for name in unused if not (name == "value" and stages.name == "trial_type")]:
+        cautions.append(f"These columns are not used: {listing(unused, most=12)}.")
+    for column in timed:
+        if not role_of(column.name) and column.role != "epoch" and (grid.has_header or column.role != "time"):
+            cautions.append(f"Column {column.name} is taken for each row's {column.role}.")
+    if grid.titles:
+        titles = listing((repr(title[:60]) for title in grid.titles), most=3)
+        cautions.append(f"{titles} is taken for a title, not for an epoch.")
+    if grid.notes:
+        notes = listing((f"{line} ({text[:40]!r})" for line, text in grid.notes.items()), most=5)
+        cautions.append(f"These lines are taken for notes, not for epochs: {notes}.")
+    follow_on = not any(column.role in ("onset", "time", "epoch") for column in timed)
+    skipped = set(range(grid.lines[0], grid.lines[-1])) - set(grid.lines) - set(grid.notes)
+    if follow_on and skipped:
+        cautions.append(f"{len(skipped)} lines with no label are skipped. If they stand for epochs, write ? in them.")
+    return cautions
