@@ -58,7 +58,7 @@ def test_one_person_at_a_time_is_explained_though_the_first_folds_are_one_class(
     for file in (home / "run" / "folds").glob("*/*"):  # Leave the models of the first ten folds alone.
         if int(file.parent.name) >= 10 and file.name not in ("fold.json", "probabilities.npy"):
             file.unlink()
-    assert all(words in page("--refit", 0) for words in ("12 more folds are left out", "(10 a) are too few"))
+    assert all(words in page("--refit", 0) for words in ("12 more folds are left out", "(a: 10, b: 0) are too few"))
     assert "never saw: 22 in all. The run kept 10 of them, and 12 were fitted again." in page()
     folds = held_out(experiment(compose(base=home / "run" / "config.yaml")), find_run(str(home / "run")))
     again = {fold.X.table["subject"][0]: fold.model.outputs(fold.X)[:, 1].mean() for fold in folds}

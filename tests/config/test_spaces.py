@@ -18,6 +18,7 @@ def search(*words):
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_every_space_builds_and_reaches_its_model(path):
     choices = {"model": "logistic", path.parent.name: path.stem}
+    choices |= {"target": "survival"} if path.stem == "cox" else {}
     built = experiment(compose(["search=grid", *(f"{group}={option}" for group, option in choices.items())])).model
     assert any(key.startswith(path.parent.name) for key in built.space)
     for key, values in grid(built.space).items():

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,9 @@ from sklearn.metrics import roc_auc_score
 from pdeeg.base.errors import InputError
 from pdeeg.config.build import experiment, model
 from pdeeg.config.compose import compose
+from pdeeg.data.cohort import Span
 from pdeeg.data.preprocess import Cleaning
-from pdeeg.data.recording import Recording
+from pdeeg.data.recording import Recording, Windows
 from pdeeg.evaluate.fold import fit
 from pdeeg.models.auto import Auto, Member
 from pdeeg.models.blend import fit_blend
@@ -46,6 +48,12 @@ def cohort(signals, labels, classes="ab", subjects=None, cleaning=CLEANING):
 
     def origin(transform):
         axes = transform.axes(cleaning)
+        if isinstance(transform, Markers):
+            pieces = (Windows(one, 2.0 * np.arange(n_windows), Span(0, 2.0 * n_windows)) for one in signals)
+            recordings = (SimpleNamespace(cleaning=cleaning, windows=[piece].copy) for piece in pieces)
+            values = np.concatenate([block.values for one in recordings for block in transform.apply(one)])
+            rows = table.drop_duplicates("recording").assign(duration=2.0 * n_windows)
+            return replace(Features.from_array(values, rows, classes, axes), origin=origin)
         if isinstance(transform, Covariance):
             values = np.stack([transform.matrices(window[None], cleaning) for window in windows])
         else:
@@ -119,7 +127,10 @@ def test_no_usable_member_and_a_damaged_file_are_explained(tmp_path):
 
 @pytest.mark.slow
 def test_test_people_change_no_fitted_value():
-    signals, auto = noise(14), model(compose(["model=auto", "model.n_splits=2"]))
+    signals, auto = (
+        noise(14),
+        model(compose(["model=auto", "model.n_splits=2", "model.members.covariance.enabled=true"])),
+    )
     changed = np.concatenate([signals[:10], 9 * noise(4, seed=1).cumsum(axis=-1)])
     first, second = cohort(signals, "ab" * 7), cohort(changed, "ab" * 5 + "baba")
     one, other = (fit(auto, X[:60], seed=0) for X in (first, second))
@@ -131,12 +142,13 @@ def test_test_people_change_no_fitted_value():
 
 
 @pytest.mark.slow
-def test_an_effect_in_covariance_alone_is_found():
+@pytest.mark.parametrize(("name", "members"), [("auto", ["coupling", "envelopes"]), ("auto_windows", ["covariance"])])
+def test_an_effect_in_covariance_alone_is_found(name, members):
     signals = noise(40)
     signals[1::2, :, 1] = 0.6 * signals[1::2, :, 0] + 0.8 * signals[1::2, :, 1]  # Every spectrum stays the same.
     X = cohort(signals, "ab" * 20)
-    fitted = fit(model(compose(["model=auto"])), X[:144], seed=0)
-    assert max(fitted.details_["members"], key=lambda row: row["weight"])["name"] == "covariance"
+    fitted = fit(model(compose([f"model={name}"])), X[:144], seed=0)
+    assert max(fitted.details_["members"], key=lambda row: row["weight"])["name"] in members
     assert roc_auc_score(X[144:].y, fitted.predict_proba(X[144:].unlabelled())[:, 1]) > 0.95
 
 
