@@ -10,7 +10,7 @@ LOWEST := .venv/lowest
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 NUMBA_NUM_THREADS=1
 PYTEST := -m pytest -n $(JOBS) --dist worksteal
 
-.PHONY: help install train test test-all test-lowest lint docs bench repro constraints
+.PHONY: help install train test test-all test-lowest fuzz lint docs bench repro constraints
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
@@ -28,6 +28,9 @@ test-all: $(READY) .venv/openneuro/.ready ## Run the slow tests too
 
 test-lowest: $(LOWEST)/.ready ## Run the quick tests on the oldest versions that pyproject.toml allows
 	$(ONE_THREAD) $(LOWEST)/bin/python $(PYTEST) -m "not slow" $(ARGS)
+
+fuzz: $(READY) ## Feed damaged files to the parsers for ten minutes
+	$(ONE_THREAD) $(BIN)/python -m tests.fuzz $(ARGS)
 
 lint: $(READY) ## Check style, types and layers
 	$(BIN)/ruff check .
