@@ -11,5 +11,7 @@ stages: null # use only these sleep stages, as in [N2,N3]; null: the whole recor
 stage_codes: null # what a hypnogram's numbers mean, as in {0:W,1:N1,2:N2,3:N3,4:REM}
 stage_column: null # the hypnogram's column of stages, where it has several
 epoch: 30 # seconds that each line of a hypnogram covers
+time_unit: null # of a hypnogram's times, where it names none: s, ms, min, h, epochs, samples, or a rate as in 256Hz
+time_means: null # what a hypnogram's only column of times gives: start, end or duration
 skip_broken: false # go on without the files that are missing or cannot be read
 allow_duplicates: false # train even if two people have the same recording

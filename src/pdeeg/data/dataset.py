@@ -11,6 +11,7 @@ from pdeeg.data import labels
 from pdeeg.data.broken import readable
 from pdeeg.data.cohort import Cohort, Source, Span
 from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
+from pdeeg.data.events import is_bad, is_break
 from pdeeg.data.labels import Values
 from pdeeg.data.readers import annotated_spans
 from pdeeg.data.sleep.codes import Scoring
@@ -44,6 +45,8 @@ class Dataset(ABC):
         Use only these sleep stages.
     stage_codes, stage_column, epoch
         How to read hypnograms: what their codes mean, which column holds them, and the seconds that each covers.
+    time_unit, time_means
+        The unit of a hypnogram's times, and what a lone column of them gives, where its headings do not say.
     skip_broken
         Go on without the files that are missing or cannot be read.
     allow_duplicates
@@ -60,6 +63,8 @@ class Dataset(ABC):
     stage_codes: dict[int | str, str] | str | None = None
     stage_column: str | None = None
     epoch: Positive = 30
+    time_unit: str | None = None
+    time_means: Literal["start", "end", "duration"] | None = None
     skip_broken: bool = False
     allow_duplicates: bool = False
     subject_column: str | None = None
@@ -73,7 +78,7 @@ class Dataset(ABC):
     @property
     def scoring(self) -> Scoring:
         """How this cohort's hypnograms are read."""
-        return Scoring(codes=self.stage_codes, column=self.stage_column, epoch=self.epoch)
+        return Scoring(self.stage_codes, self.stage_column, self.epoch, self.time_unit, self.time_means)
 
     @abstractmethod
     def discover(self) -> Step:
@@ -116,7 +121,7 @@ class Dataset(ABC):
         if self.where:
             sources = noted(labels.select(sources, self.where))
         if by_events:
-            sources = [replace(s, spans=self.events(s)) for s in noted(self._readable(sources))]
+            sources = [replace(s, spans=_conditions(self.events(s))) for s in noted(self._readable(sources))]
         else:
             sources = [replace(source, label=_value(source, label)) for source in sources]
         sources = noted(self._labelled(sources, label))
@@ -208,6 +213,11 @@ class Dataset(ABC):
         from pdeeg.data.sleep.staging import with_stages
 
         return with_stages(sources, stages, self.scoring)
+
+
+def _conditions(events: Sequence[Span]) -> tuple[Span, ...]:
+    """Marks of bad signal and of breaks are no classes."""
+    return tuple(event for event in events if not (is_bad(event.condition) or is_break(event.condition)))
 
 
 def _columns(sources: list[Source]) -> list[str]:
