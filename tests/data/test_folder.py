@@ -67,6 +67,7 @@ def test_a_split_fif_is_one_recording(found, tmp_path):
         "PD01a PD01b PD02a",
         "801_1 801_2 802_1",
         "rest_01 task_01 rest_02",
+        "stroop_p01 nback_p01 nback_p02",
         "visit1_p01 visit2_p01 visit1_p02",
         "20210304_p01 20210611_p01 20210304_p02",
         "smith_ec smith_eo jones_ec",
@@ -97,6 +98,8 @@ def test_files_that_may_be_one_persons_warn_and_the_named_setting_groups_them(fo
         "PD_2021_01 PD_2021_02 PD_2022_01",
         "site1_01 site1_02 site2_01",
         "A7_01 A7_02 A7_03",
+        "EC/a1 EC/a2 JK/a1",
+        "site1_p01 site2_p01",
         "20210304_p01 20210304_p02",
         "patient_a patient_b",
         "anna_smith anna_jones",
@@ -140,6 +143,11 @@ def test_people_without_class_folders_take_their_label_from_the_table(found, tmp
         ("p1", {"Group": "PD"}),
         ("p2", {"Group": "HC"}),
     ]
+
+
+def test_a_number_in_a_class_name_makes_it_no_person(found):
+    sources, _ = found("HC_2021/p1.edf", "HC_2021/p2.edf", "PD_2021/p3.edf")
+    assert [source.attributes["group"] for source in sources] == ["HC_2021", "HC_2021", "PD_2021"]
 
 
 def test_the_table_of_participants(found, tmp_path):

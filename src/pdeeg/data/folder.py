@@ -6,7 +6,7 @@ from pathlib import Path
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source
 from pdeeg.data.dataset import Dataset
-from pdeeg.data.ids import diagnosis, ids_in, is_id, is_occasion
+from pdeeg.data.ids import diagnosis, ids_in, is_id, is_occasion, several_people
 from pdeeg.data.labels import key
 from pdeeg.data.layout import holds_only_stages, recordings_in, visible
 from pdeeg.data.owners import Filed, owners
@@ -97,7 +97,9 @@ def _filed(root: Path) -> tuple[list[Filed], list[Notice]]:
         )
     folders = {parts[0] for parts in found.values() if len(parts) > 1}
     loose = [path.name for path, parts in found.items() if len(parts) == 1]
-    if all(map(is_id, folders)) or (len(folders) == 1 and loose and not diagnosis(*folders)):
+    inside = {name: [parts[1] for parts in found.values() if parts[0] == name and parts[1:]] for name in folders}
+    of_people = all(is_id(name) and not several_people(name, inside[name]) for name in folders)
+    if of_people or (len(folders) == 1 and loose and not diagnosis(*folders)):
         return [Filed(path, "", parts) for path, parts in found.items()], []
     messages = []
     if loose:

@@ -70,8 +70,7 @@ def is_occasion(name: str) -> bool:
 
 def diagnosis(group: str) -> str:
     """Return the diagnosis that a class is named for: ``pd`` for ``PD_off``, and nothing for ``eyes_open``."""
-    named = [word for word in words(group) if re.fullmatch(f"{_CONTROLS}|{_PATIENTS}", word)]
-    return " ".join(word for word in words(group) if not is_occasion(word)) if named else ""
+    return " ".join(word for word in words(group) if re.fullmatch(f"{_CONTROLS}|{_PATIENTS}", word))
 
 
 def _bare(name: str) -> str:
@@ -82,5 +81,17 @@ def _bare(name: str) -> str:
 
 def _through_number(text: str, start: int = 0) -> str:
     masked = _SHARED.sub(lambda found: "#" * len(found[0]), text)
-    number = _NUMBERED.search(masked, start) or re.compile(r"\d+").search(masked, start)
+    if numbered := _NUMBERED.search(masked, start):
+        before = text[: numbered.start()]  # A mere word there, as in stroop_p01, may be the task.
+        return text[: numbered.end()] if diagnosis(before) or re.search(r"\d", before) else numbered[0]
+    number = re.compile(r"\d+").search(masked, start)
     return text[: number.end()] if number else text
+
+
+def several_people(folder: str, names: Iterable[str]) -> bool:
+    """Tell whether the names in a folder number different people, as p01 and p02 do, and run1 and run2 do not."""
+    ids = set(ids_in(names).values())
+    people = {name for name in ids if is_id(name) and not re.fullmatch(r"[sc]\d", fold(name))}  # s1 may be a session.
+    if not re.search(r"\d", folder):
+        people |= {name for name in ids if is_id(name) or re.fullmatch(r"\w{0,3}\d{2,}", name)}
+    return len(people) > 1

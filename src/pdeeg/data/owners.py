@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pdeeg.base.errors import InputError, Notice, listing
-from pdeeg.data.ids import diagnosis, ids_in, is_id, is_occasion, words
+from pdeeg.data.ids import diagnosis, ids_in, is_id, is_occasion, several_people, words
 from pdeeg.data.text import person
 
 _LEAK = "would leak: a model would be tested on someone whom it was trained on, and score too high"
@@ -46,7 +46,8 @@ class Filed:
 
 def owners(files: list[Filed], subject_from: str | None, same_people: bool | None) -> tuple[list[Filed], list[Notice]]:
     """Give each recording its person. The settings are those of `FolderDataset`; one that is unset can warn."""
-    files = [_at(file, _first_name(file.parts)) for file in files]
+    with_people = {file.group for file in files if len(file.parts) > 1 and not is_occasion(file.parts[0])}
+    files = [_at(file, _first_name(file.parts, file.group in with_people)) for file in files]
     if subject_from == "id":
         files = _by_id(files)
     elif subject_from not in (None, "name"):
@@ -60,9 +61,10 @@ def _at(file: Filed, level: int) -> Filed:
     return replace(file, level=level, name=file.parts[level])
 
 
-def _first_name(parts: tuple[str, ...]) -> int:
-    """Pass over folders such as ``off`` in ``PD/off/p01.edf``."""
-    return next((level for level, part in enumerate(parts) if not is_occasion(part)), 0)
+def _first_name(parts: tuple[str, ...], among_people: bool) -> int:
+    """Pass over folders such as ``off`` in ``PD/off/p01.edf``. Among people's folders, ``EC`` may be initials."""
+    level = next((level for level, part in enumerate(parts) if not is_occasion(part)), 0)
+    return 0 if among_people and not is_id(parts[level]) else level
 
 
 def _grouped(files: Iterable[Filed], key: Callable[[Filed], Hashable]) -> list[list[Filed]]:
@@ -75,14 +77,8 @@ def _grouped(files: Iterable[Filed], key: Callable[[Filed], Hashable]) -> list[l
 def _shared_folders(files: list[Filed]) -> list[list[Filed]]:
     """Find the folders that were taken for a person and seem to hold several, as ``PD/oslo`` does p01 and p02."""
     in_folders = (file for file in files if file.level + 1 < len(file.parts) and not is_id(file.name))
-    found = []
-    for held in _grouped(in_folders, lambda file: (file.group, file.name)):
-        inner = set(ids_in(file.parts[file.level + 1] for file in held).values())
-        unnumbered = not re.search(r"\d", held[0].name)
-        people = [name for name in inner if is_id(name) or (unnumbered and re.fullmatch(r"\w{0,3}\d{2,}", name))]
-        if len(people) > 1:
-            found.append(held)
-    return found
+    folders = _grouped(in_folders, lambda file: (file.group, file.name))
+    return [held for held in folders if several_people(held[0].name, (file.parts[file.level + 1] for file in held))]
 
 
 def _by_id(files: list[Filed]) -> list[Filed]:
@@ -112,7 +108,7 @@ def _across_classes(files: list[Filed], same_people: bool | None) -> list[Filed]
     def pool(file: Filed) -> str:
         return diagnosis(file.group) if same_people is None else "" if same_people else file.group
 
-    subjects = {}
+    subjects: dict[Filed, str] = {}
     for namesakes in _grouped(files, lambda file: person(file.name)):
         people = _grouped(namesakes, pool)
         for own in people:

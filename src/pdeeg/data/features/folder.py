@@ -42,8 +42,9 @@ class Sidecar:
 
 
 def find_table(folder: Path, stem: str) -> Path | None:
-    """Return the one TSV, CSV or xlsx file of this name in a folder."""
-    found = [path for suffix in ("tsv", "csv", "xlsx") if (path := locate(folder, f"{stem}.{suffix}")).is_file()]
+    """Return the one TSV, CSV or Excel file of this name in a folder."""
+    paths = (locate(folder, f"{stem}.{suffix}") for suffix in ("tsv", "csv", "xlsx", "xls"))
+    found = [path for path in paths if path.is_file()]
     if len(found) > 1:
         raise InputError(f"{folder} has both {found[0].name} and {found[1].name}. Keep one.")
     return found[0] if found else None
