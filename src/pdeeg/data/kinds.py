@@ -17,7 +17,7 @@ _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 def kind_of(path: Path) -> Kind:
     """Return ``recording``, ``hypnogram``, or the ``data=`` option that reads the cohort at a path."""
     if is_recording(path):
-        return "recording"
+        return "hypnogram" if looks_like_hypnogram(path) else "recording"  # MNE saves annotations alone as FIF.
     if path.is_dir():
         if any(child.is_dir() and not is_recording(child) for child in path.glob("sub-*")):
             return "bids"

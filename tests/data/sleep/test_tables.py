@@ -48,6 +48,8 @@ LAYOUTS = {
     "durations, hours": bouts("Stadium;Dauer [h]", lambda s, t, d: f"{s};{d / 3600:.3f}".replace(".", ",")),
     "durations, clock": bouts("Stage,Length", lambda s, t, d: f"{s},{since(d)}"),
     "durations, mm:ss": bouts("Stage,Duration (mm:ss)", lambda s, t, d: f"{s},{since(d, '%M:%S')}"),
+    "durations, units in cells": bouts("Stage,Duration", lambda s, t, d: f"{s},{d // 60 - 1} min 60 s"),
+    "counts, plural": bouts("Stage,Epochs", lambda s, t, d: f"{s},{d // 30}"),
     "counts": bouts("Stage,Number of epochs", lambda s, t, d: f"{s},{d // 30}"),
     "counts, unit": bouts("Stage,Duration (epochs)", lambda s, t, d: f"{s},{d // 30}"),
     "ranges": bouts("Start epoch,End epoch,Stage", lambda s, t, d: f"{t // 30 + 1},{(t + d) // 30},{s}"),
@@ -199,6 +201,7 @@ def test_numbered_stages_in_a_list_beside_a_description_and_in_bouts(save):
         ("onset,duration,stage\n0,30,W\n90,30,N2\n", "gaps, which count as unscored: 60 s from 30 s"),
         ("Time,Stage\n0,W\n120,N1\n180,N2\n", "last stage, N2"),
         ("Time,Event\n0,W\n120,Dozing\n180,N2\n", "Dozing"),
+        ("Start,Duration (s),End,Stage\n0,120,60,W\n120,60,130,N1\n", "line 2, End disagrees"),
         ("Epoch,Stage\n5,W\n6,W\n", "first epoch is taken to be 1"),
     ],
 )
@@ -217,6 +220,8 @@ def test_a_plain_file_has_no_warning(save, name):
         ("Time,Stage\n12:59:30,W\n01:00:00,W\n", "AM and PM"),
         ("Stage,Duration (s)\nW,120\nN2,1.200\n", "thousands"),
         ("Start epoch,End epoch,Stage\n1,8,W\n5,9,N1\n", "both W and N1"),
+        ("Stage,Duration (ticks)\nW,120\nN2,60\n", "unknown. Set data.time_unit"),
+        ("Stage,Duration (s)\nW,120\nN1,\nN2,600\n", "Line 3 has no duration"),
         ("Stage,A,B\nW,4,7\nN1,2,9\nN2,20,3\n", "could say how long"),
     ],
 )

@@ -58,13 +58,14 @@ def with_length_roles(grid: Grid, stages: Column) -> Grid:
         return grid
     starts = next(iter(grid.find("onset", "time") or grid.find("epoch")), None)
     others = [c for c in grid.find("", "time", "epoch") if c is not stages and c is not starts and values_of(c)]
+    others = [column for column in others if not counts_rows(column)]
     is_numbered = starts is not None and starts.role == "epoch" and counts_rows(starts)
     if starts and not is_numbered and (rises(starts) or is_clock(starts)):
         for column in others:
             if role := _role_beside(starts, column):
                 return with_role(grid, column, role)
         return grid
-    lengths = [column for column in others if min(values_of(column)) > 0 and not counts_rows(column)]
+    lengths = [column for column in others if min(values_of(column)) > 0]
     if is_numbered and starts and unit_of(starts.name):  # Rows that are called epochs are no bouts.
         return grid
     if (starts and not is_numbered) or not lengths or not are_bouts(stages):

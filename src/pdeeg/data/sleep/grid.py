@@ -193,7 +193,7 @@ def _header(rows: Rows, shape: tuple[str, ...]) -> tuple[int, list[str]]:
     first = next((n for n in top if _shape(rows[n]) == shape), top[-1])
     known = []
     for n in top:
-        could_head = len(rows[n]) == len(shape) and n < first and not any(_shape(rows[n]))
+        could_head = len(rows[n]) == len(shape) and n < first and not _kind(rows[n][0] if rows[n] else "")
         if _count_roles(rows[n]) >= (1 if could_head else 2):
             known.append(n)
     above = [n for n in known if n < first]
@@ -224,7 +224,7 @@ def _body(rows: Rows, shape: tuple[str, ...]) -> Rows:
         own = _shape(cells)
         if body and (_SUMMARY.match(next(filter(None, cells), "")) or _count_roles(cells) >= 2):
             break
-        if len(shape) == 1 or "number" in own or ("stage" in own and len(cells) > 1):
+        if len(shape) == 1 or any(own):
             body[n] = cells
     while body and _is_footer(body[last := next(reversed(body))], shape):
         del body[last]

@@ -64,6 +64,11 @@ def unit_of(heading: str) -> str:
     return "epochs" if "epoch" in kinds and "time" not in kinds and not is_length_of_epoch else ""
 
 
+def unknown_unit(heading: str) -> str:
+    """Return what stands in a heading's brackets, if that is no known unit."""
+    return "" if unit_of(heading) else " ".join(_BRACKETS.findall(heading))
+
+
 def without_units(line: str) -> str:
     return _CLOCK_FORMAT.sub("", _BRACKETS.sub("", line.lower()))
 

@@ -79,8 +79,10 @@ class Reading:
     def could_be_a_night(self) -> bool:
         if not self.lengths:
             return True
+        if self.lengths[0] == self.lengths[-1] >= 1 and _BRIEF_BOUT <= self.end <= DAY:  # A label every few seconds
+            return True
         brief = self.lengths[len(self.lengths) // 5]
-        return brief >= _SHORTEST_EPOCH and (self.end <= DAY or self.lengths[0] <= 60)
+        return brief >= _SHORTEST_EPOCH and (self.end <= DAY or (self.in_seconds and self.lengths[0] <= 60))
 
 
 def choose(readings: list[Reading], epoch: float, recorded: Recorded | None) -> tuple[Reading, list[str]]:

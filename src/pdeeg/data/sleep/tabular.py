@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pdeeg.base.errors import listing
 from pdeeg.data.cohort import Span
-from pdeeg.data.sleep.clock import clock_seconds, time_value
+from pdeeg.data.sleep.clock import clock_seconds
 from pdeeg.data.sleep.codes import Scoring, plain, stated_codes
 from pdeeg.data.sleep.columns import refuse_cohort, stage_column, with_length_roles, with_time_roles
 from pdeeg.data.sleep.grid import Column, Grid, read_grid
@@ -14,6 +14,7 @@ from pdeeg.data.sleep.headings import role_of, unit_of
 from pdeeg.data.sleep.hypnogram import DAY, time_of_day
 from pdeeg.data.sleep.readings import Recorded
 from pdeeg.data.sleep.scored import Scored
+from pdeeg.data.sleep.times import contradictions, with_plain_times
 from pdeeg.data.sleep.timing import Timing
 
 _EPOCH = re.compile(
@@ -24,8 +25,6 @@ _EPOCH = re.compile(
 )
 _SFREQ = re.compile(r"(?:sampl\w+[ _](?:rate|frequency)|sfreq)(?: \(hz\))?\W+(\d+(?:\.\d+)?)", re.IGNORECASE)
 _START = re.compile(r"\W*(?:orig_time|start ?(?:time|zeit)|recording start(?: time)?)\W+(\d.*?)\W*", re.IGNORECASE)
-_HOURS_AND_MINUTES = re.compile(r"((?:.{6,24}[ T])?(?:[01]?\d|2[0-3]):[0-5]\d)( ?[ap]m)?", re.IGNORECASE)
-_RANGE = re.compile(r"(\d[\d:.]*) ?(?:-|\N{EN DASH}|to) ?(\d[\d:.]*)")
 _OTHER_EPOCHS = (1, 2, 4, 5, 10, 15, 20)
 
 
@@ -35,9 +34,7 @@ def read_tabular(
     """``levels`` holds the codes that a sidecar states, by column."""
     grid = read_grid(text)
     refuse_cohort(grid)
-    grid = with_time_roles(
-        replace(grid, columns=[part for c in grid.columns for part in _split_range(_with_seconds(c))])
-    )
+    grid = with_time_roles(with_plain_times(grid))
     stated = stated_codes([*grid.preamble, *grid.notes.values()])
     stages = stage_column(grid, scoring, levels, bool(stated))
     grid = with_length_roles(grid, stages)
@@ -54,31 +51,8 @@ def read_tabular(
     marks = [Span(*row) for row in zip(onsets, reading.durations, stages.cells, strict=True)]
     has_starts = any(column.role in ("onset", "time") for column in timing.used)
     mixed = has_starts and (stages.role == "event" or (not stages.role and len(timing.used) > 1))
-    cautions += timing.cautions + _unread(grid, stages, timing.used)
+    cautions += timing.cautions + contradictions(grid, timing.used) + _unread(grid, stages, timing.used)
     return Scored(marks, clock, levels.get(stages.name) or stated, mixed, cautions)
-
-
-def _split_range(column: Column) -> list[Column]:
-    """Make columns of starts and ends of one that has ranges, such as 1-4."""
-    if not any(_RANGE.fullmatch(cell) for cell in column.cells[:20]):
-        return [column]
-    ranges = [found.groups() if (found := _RANGE.fullmatch(cell)) else (cell, cell) for cell in column.cells]
-    return [
-        Column(column.name, "onset", [start for start, _ in ranges]),
-        Column(column.name, "end", [end for _, end in ranges]),
-    ]
-
-
-def _with_seconds(column: Column) -> Column:
-    """Write times of day such as 23:50 in full. Bare ones that begin at 00:00 may be minutes and seconds."""
-    if column.role == "duration" or unit_of(column.name) == "mm:ss":
-        return column
-    first = _HOURS_AND_MINUTES.fullmatch(column.cells[0])
-    if not first or (not first[2] and (time_value(first[1]) or DAY) < 600) or time_value(first[0]) == 0:
-        return column
-    found = [_HOURS_AND_MINUTES.fullmatch(cell) for cell in column.cells]
-    cells = [f"{time[1]}:00{time[2] or ''}" for time in found if time]
-    return replace(column, cells=cells) if all(found) else column
 
 
 def _as_stated(grid: Grid, scoring: Scoring, recorded: Recorded | None) -> tuple[Scoring, list[str]]:

@@ -1,20 +1,17 @@
 """When each row of a table starts and how long it lasts."""
 
-import re
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise, product
 
 from pdeeg.base.errors import InputError
-from pdeeg.data.sleep.clock import clock_seconds, elapsed, time_value
+from pdeeg.data.sleep.clock import elapsed
 from pdeeg.data.sleep.codes import Scoring, claims_a_stage, plain
 from pdeeg.data.sleep.columns import are_bouts, counts_rows, is_clock, rises, values_of
 from pdeeg.data.sleep.grid import Column, Grid
-from pdeeg.data.sleep.headings import SECONDS, unit_of
+from pdeeg.data.sleep.headings import SECONDS, unit_of, unknown_unit
 from pdeeg.data.sleep.hypnogram import DAY
 from pdeeg.data.sleep.readings import Reading, Recorded, choose
-
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_MISSING = ("", ".", "n/a", "na", "nan")
+from pdeeg.data.sleep.times import MISSING, read_times
 
 
 @dataclass
@@ -49,7 +46,11 @@ class Timing:
             readings = [self._reading([row * epoch for row in range(n_rows)], [epoch] * n_rows, {})]
         reading, cautions = choose(readings, self.scoring.epoch, self.recorded)
         self.cautions += cautions
-        if start and "epochs" in (unit_of(start.name), start.role + "s") and min(values_of(start), default=0) > 1:
+        for column in self.used:
+            is_open = len(self._units(column)) > 1 and unknown_unit(column.name)
+            if is_open and not (self.recorded and reading.ends_with(self.recorded.duration, self.scoring.epoch)):
+                raise InputError(f"The unit of column {column.name} is unknown. Set data.time_unit, or head it (s).")
+        if start and self._units(start) == ["epochs"] and min(reading.onsets) > 0:
             self.cautions.append(f"Column {start.name} starts past 1. The recording's first epoch is taken to be 1.")
         return reading
 
@@ -62,7 +63,7 @@ class Timing:
 
         starts = sorted(self.grid.find("onset", "time", "epoch"), key=directness)
         lengths = sorted(self.grid.find("duration", "end"), key=directness)
-        lengths = [column for column in lengths if any(map(time_value, set(column.cells)))]
+        lengths = [column for column in lengths if set(map(plain, set(column.cells))) - {*MISSING, "0"}]
         start, length = next(iter(starts), None), next(iter(lengths), None)
         if start and start.role == "epoch" and counts_rows(start) and min(values_of(start)) <= 1:
             if length and length.role == "duration":
@@ -73,7 +74,7 @@ class Timing:
 
     def _meanings(self, column: Column) -> list[str]:
         """Return what the only column of times may give for each row: its start, its end or its duration."""
-        values = self._values(column)
+        values = read_times(self.grid, column)
         if self.scoring.time_means:
             return [self.scoring.time_means]
         if column.role in ("onset", "end"):
@@ -81,6 +82,8 @@ class Timing:
         only_rises = all(value < after for value, after in pairwise(values))
         if column.role == "duration":
             return ["duration", "end"] if only_rises and len(values) > 4 else ["duration"]
+        if plain(column.name) == "epochs" and values[0] > 1 and not counts_rows(column):
+            return ["duration"]
         if 0 in values or len(values) < 3 or counts_rows(column):
             return ["start"]
         if is_clock(column):
@@ -89,18 +92,22 @@ class Timing:
             return ["duration"]
         follows_stage = self.grid.columns.index(column) > self.grid.columns.index(self.stages)
         if follows_stage and are_bouts(self.stages) and not (column.role == "epoch" and values[0] == 1):
-            return ["end", "start"]
+            return ["end", "start", "duration"] if len(values) < 5 else ["end", "start"]
         return ["start"]
 
     def _of_one(self, column: Column, means: str) -> list[Reading]:
         readings = []
-        values = self._values(column)
+        values = read_times(self.grid, column)
         for unit in self._units(column):
             if means == "start":
                 onsets = self._onsets(column, unit)
                 each_an_epoch = unit == "epochs" and counts_rows(column) and not are_bouts(self.stages)
                 durations = [self.scoring.epoch if each_an_epoch else 0.0] * len(onsets)
             elif means == "duration":
+                if empty := [
+                    n for n, cell in zip(self.grid.lines, column.cells, strict=True) if plain(cell) in MISSING
+                ]:
+                    raise InputError(f"Line {empty[0]} has no duration, so later rows have no start. Fill it in.")
                 durations = self._seconds(values, unit)
                 onsets = [0.0, *accumulate(durations[:-1])]
             else:
@@ -117,7 +124,7 @@ class Timing:
 
     def _of_two(self, start: Column, length: Column) -> list[Reading]:
         readings = []
-        starts, lengths = self._values(start), self._values(length)
+        starts, lengths = read_times(self.grid, start), read_times(self.grid, length)
         units = list(product(self._units(start), self._units(length)))
         if length.role == "end" or min(len(self._units(start)), len(self._units(length))) > 1:
             # Two columns share a unit, unless their rows join up only with different ones.
@@ -186,7 +193,7 @@ class Timing:
         return seconds
 
     def _onsets(self, column: Column, unit: str) -> list[float]:
-        values = self._values(column)
+        values = read_times(self.grid, column)
         if unit == "clock":
             if any(12 * 3600 <= a < 13 * 3600 and 3600 <= b < 2 * 3600 for a, b in pairwise(values)):
                 raise InputError(f"Column {column.name} goes from 12 to 1 o'clock. Add AM and PM, or count 24 hours.")
@@ -194,23 +201,3 @@ class Timing:
             return onsets
         first = min(1.0, *values) if unit == "epochs" else 0.0
         return self._seconds([value - first for value in values], unit)
-
-    def _values(self, column: Column) -> list[float]:
-        values: list[float] = []
-        read = clock_seconds if is_clock(column) else time_value
-        for line, cell in zip(self.grid.lines, column.cells, strict=True):
-            value = 0.0 if column.role == "duration" and plain(cell) in _MISSING else read(cell)
-            if value is None:
-                raise InputError(
-                    f"Line {line} has {cell[:40]!r} in column {column.name}. Write a number, or a clock time as "
-                    "hh:mm:ss, in the same way on every line."
-                )
-            goes_back = bool(values) and value < values[-1] and values[-1].is_integer()
-            if goes_back and column.role != "duration" and _THOUSANDS.fullmatch(cell):
-                raise InputError(f"Line {line} goes back in time to {cell}. Write no mark between thousands.")
-            values.append(value)
-        if column.role == "duration":
-            marked = [cell for cell in column.cells if "." in cell or "," in cell]
-            if 0 < len(marked) < len(values) and all(re.fullmatch(r"[1-9]\d?[.,]\d\d0", cell) for cell in marked):
-                raise InputError(f"Column {column.name} has {marked[0]}. Write no mark between thousands.")
-        return values
