@@ -41,7 +41,7 @@ plugins:
 nav:
   - README.md
   - Python: [python.md, examples/README.md, reference.md]
-  - Your own data: [data.md, features.md, recordings.md, sleep.md, cleaning.md, public-cohorts.md]
+  - Your own data: [data.md, bids.md, features.md, recordings.md, sleep.md, cleaning.md, public-cohorts.md]
   - Methods: [targets.md, models.md, studies.md, statistics.md]
   - Evaluation: [evaluation.md, search.md, audit.md, compare.md, validate.md, predict.md]
   - Pipeline and tracking: [configuration.md, pipeline.md, tracking.md, recovery.md, scale.md]

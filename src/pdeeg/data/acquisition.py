@@ -16,6 +16,7 @@ from pdeeg.data.acquisition_signal import common_signal, signal_marks
 from pdeeg.data.acquisition_stated import UNSTATED, stated
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.readers import EegFile
+from pdeeg.data.repair import declared_bad
 
 FORMAT = 1
 _VERSION = 1  # Raise it when a measure changes: it is part of the cache key.
@@ -45,7 +46,7 @@ class Acquisition:
 def acquisition(source: Source, channels: Sequence[str] | None = None) -> Acquisition:
     """Describe a recording before any cleaning. Spectra are from up to 20 of ``channels``, by default its own."""
     file = EegFile(source.path, source.not_eeg)
-    bad = set(map(file.name_of, source.bad_channels))
+    bad = set(declared_bad(source, file))
     good = sorted(set(file.channels) - bad)
     chosen = [name for name in good if channels is None or name in channels]
     chosen = [chosen[number] for number in _spread(len(chosen), _MOST_CHANNELS)]

@@ -4,11 +4,10 @@ import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from pdeeg.base.errors import InputError
 from pdeeg.data.cohort import Source
+from pdeeg.data.inheritance import fields, nearest, rows
 from pdeeg.data.readers import EegFile
-from pdeeg.data.spreadsheet import as_number, heading, read_table
-from pdeeg.data.text import read_text
+from pdeeg.data.spreadsheet import as_number
 
 UNSTATED = "none"
 _SAYS_NOTHING = {"", "n/a", "na", "nan", "none", "unknown", "ref", "common", "{}"}
@@ -28,7 +27,7 @@ def stated(source: Source, file: EegFile) -> dict[str, str]:
     return {
         "rate": f"{file.sfreq:.4g} Hz",
         "channels": " ".join(sorted(file.channels)),
-        "mains": f"{source.line_freq:g} Hz" if source.line_freq else UNSTATED,
+        "mains": f"{mains:g} Hz" if (mains := source.line_freq or file.line_freq) else UNSTATED,
         **{trait: ", ".join(sorted(texts)) or UNSTATED for trait, texts in said.items()},
     }
 
@@ -39,40 +38,17 @@ def _reference(text: str) -> str:
 
 
 def _in_json(path: Path) -> Iterable[tuple[str, str]]:
-    fields: dict[str, object] = {}
-    for sidecar in _sidecars(path, "eeg.json"):
-        try:
-            fields |= json.loads(read_text(sidecar))
-        except (ValueError, TypeError, RecursionError) as error:
-            raise InputError(f"{sidecar} is not a JSON object ({error}). Mend or remove it.") from error
-    values = [(trait, fields[name]) for name, trait in _FIELDS.items() if fields.get(name)]
+    said = fields(path, "eeg.json")
+    values = [(trait, said[name]) for name, trait in _FIELDS.items() if said.get(name)]
     return [(trait, value if isinstance(value, str) else json.dumps(value, sort_keys=True)) for trait, value in values]
 
 
 def _in_channels(path: Path, file: EegFile) -> Iterator[tuple[str, str]]:
-    for sidecar in _sidecars(path, "channels.tsv")[-1:]:
-        table = read_table(sidecar, ["name"]).rename(columns=heading)
-        if "name" not in table or table.columns.intersection(["reference", *_CUTOFFS]).empty:
-            return
-        eeg = table[table["name"].isin([*file.labels.values(), *file.channels])]
-        yield from (("reference", text) for text in set(eeg.get("reference", ())))
+    table = nearest(path, "channels.tsv")
+    for row in rows(table, "name") if table else ():
+        if not row.keys() & {"reference", *_CUTOFFS} or file.name_of(row.get("name", "")) not in file.channels:
+            continue
+        yield "reference", row.get("reference", "")
         for column in _CUTOFFS:
-            for text in set(eeg.get(column, ())):
-                if text.casefold() not in _SAYS_NOTHING:
-                    yield "filters", f"{column} {as_number(text):g}" if as_number(text) >= 0 else f"{column} {text}"
-
-
-def _sidecars(path: Path, ending: str) -> list[Path]:
-    """List the sidecars that apply to a recording by BIDS's rule of inheritance, the nearest last."""
-    *entities, suffix = path.stem.split("_")
-    if suffix.lower() != "eeg" or not entities:
-        return []
-    folders = [path.parent]
-    while folders[-1].name.lower() == "eeg" or folders[-1].name.startswith(("sub-", "ses-")):
-        folders.append(folders[-1].parent)
-    found = (file for folder in reversed(folders) for file in sorted(folder.glob(f"*{ending}"), key=_n_entities))
-    return [file for file in found if set(file.name.split("_")) - set(entities) == {ending}]
-
-
-def _n_entities(path: Path) -> int:
-    return path.name.count("_")
+            if (text := row.get(column, "")).casefold() not in _SAYS_NOTHING:
+                yield "filters", f"{column} {as_number(text):g}" if as_number(text) >= 0 else f"{column} {text}"

@@ -67,7 +67,8 @@ def read_marks(path: Path, recording: Path, sfreq: float, not_eeg: Collection[st
         elif math.isnan(onset):
             untimed.add(bad)
         else:
-            marks.bad.append(Span(onset, duration if duration > 0 else 0.0, bad))
+            name = bad if bad.lower().startswith("bad") else f"BAD_{bad}"  # Else it might pass for a sleep stage.
+            marks.bad.append(Span(onset, duration if duration > 0 else 0.0, name))
     marks.bad = _paired(marks.bad)
     if instants := {span.condition for span in marks.bad if not span.duration}:
         marks.doubts.append(f"gives no duration for {listing(sorted(instants), 5)}: only the window at its onset goes")

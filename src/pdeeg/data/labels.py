@@ -14,7 +14,7 @@ from pdeeg.data.text import fold, match
 # On a command line, true and false reach us as booleans.
 Values = str | bool | list[str | bool]
 
-_CONTROL_NAMES = {"c", "cn", "con", "control", "controls", "ctl", "ctrl", "hc", "healthy", "nc", "normal"}
+CONTROL_NAMES = {"c", "cn", "con", "control", "controls", "ctl", "ctrl", "hc", "healthy", "nc", "normal"}
 
 
 def key(value: object) -> str:
@@ -111,7 +111,7 @@ def choose(
     available = listing(f"{value} ({count} recordings)" for value, count in sorted(counts.items()))
     spellings = {key(value): value for value, _ in reversed(counts.most_common())}
     ranks = {key(name): rank for rank, name in enumerate(order)}
-    found = sorted(spellings, key=lambda name: (name not in _CONTROL_NAMES, ranks.get(name, -1), name))
+    found = sorted(spellings, key=lambda name: (name not in CONTROL_NAMES, ranks.get(name, -1), name))
     classes = classes or [spellings[name] for name in found]
     for name in classes:
         if key(name) not in spellings:

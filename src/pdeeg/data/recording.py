@@ -13,9 +13,10 @@ from pdeeg.base.errors import InputError, listing
 from pdeeg.data import filters
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.equipment import channel_obstacle, missing_channels
+from pdeeg.data.events import is_bad
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.readers import EegFile
-from pdeeg.data.repair import Repair, plan_repair
+from pdeeg.data.repair import Repair, declared_bad, plan_repair
 from pdeeg.data.resample import resample
 
 VERSION = 3  # Raise it when a change here alters the signal: it is part of every cache key.
@@ -45,15 +46,13 @@ class Recording:
                 f"{source.path} lacks the channels {listing(missing_channels(self.file, cleaning))}: {why}. "
                 f"It has: {listing(self.file.channels)}."
             )
-        self.bad_channels = tuple(
-            name for name in map(self.file.name_of, source.bad_channels) if name in cleaning.inputs
-        )
+        self._declared_bad = declared_bad(source, self.file)
+        self.bad_channels = tuple(name for name in self._declared_bad if name in cleaning.inputs)
         self.tally: Counter[str] = Counter()
 
     @cached_property
     def repair(self) -> Repair:
-        declared_bad = [self.file.name_of(label) for label in self.source.bad_channels]
-        return plan_repair(self.file, [span for span, _ in self.spans()], declared_bad, self.cleaning)
+        return plan_repair(self.file, [span for span, _ in self.spans()], self._declared_bad, self.cleaning)
 
     def spans(self) -> Iterator[tuple[Span, Span]]:
         """Yield each usable part with the unbroken stretch that it lies in."""
@@ -111,17 +110,18 @@ class Recording:
 
     def _filter(self, signal: NDArray[np.float64]) -> NDArray[np.float64]:
         cleaning, rate = self.cleaning, self.file.sfreq
-        if mains := self._notch_freqs():
+        if mains := self.notch_freqs(self.source.line_freq or self.file.line_freq):
             signal = filters.notch(signal, rate, mains)
         if cleaning.l_freq or cleaning.h_freq:
             signal = filters.band_pass(signal, rate, cleaning.l_freq, cleaning.h_freq)
         return signal
 
-    def _notch_freqs(self) -> list[float]:
+    def notch_freqs(self, mains: float | None) -> list[float]:
+        """Return the frequencies to remove, given the mains frequency if it is known."""
         notch = self.cleaning.notch
         if notch is None:
             return []
-        stated = self.source.line_freq if notch == "auto" else notch
+        stated = mains if notch == "auto" else notch
         # A low-pass filter rolls off over a further quarter of its edge frequency.
         top = min(1.25 * self.cleaning.highest_freq, min(self.cleaning.sfreq, self.file.sfreq) / 2 - 2)
         return sorted({float(f) for base in ([stated] if stated else [50, 60]) for f in np.arange(base, top, base)})
@@ -132,7 +132,7 @@ class Recording:
         swing = np.ptp(data, axis=2)
         marked = np.zeros(len(onsets), dtype=bool)
         for event in self.file.annotations:
-            if event.condition.lower().startswith("bad"):
+            if is_bad(event.condition):
                 marked |= (onsets < event.end) & (onsets + self.cleaning.window > event.onset)
         faults = {
             "marked bad": marked,

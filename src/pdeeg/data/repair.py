@@ -1,5 +1,6 @@
 """What is mended in one recording before it is referenced and filtered. It is decided from that recording alone."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from pdeeg.base.errors import listing
 from pdeeg.data.channels import has_position
-from pdeeg.data.cohort import Span
+from pdeeg.data.cohort import Source, Span
 from pdeeg.data.equipment import implicit_reference, missing_channels, scalp_channels
 from pdeeg.data.faults import Survey, survey
 from pdeeg.data.preprocess import CHANNELS_FOR_AVERAGE, Cleaning
@@ -21,6 +22,10 @@ Array = NDArray[np.float64]
 _PIECE_SECONDS = 10
 _PIECES_TO_SURVEY, _PIECES_FOR_ICA = 12, 30
 _LEAST_SECONDS_FOR_ICA = 20
+_MOST_SURVEYS = 10_000
+
+# By the samples surveyed. A run cleans each recording for its features, and again for the training summary.
+_surveys: dict[tuple[object, ...], Survey] = {}
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,7 @@ class Repair:
     Attributes
     ----------
     bad, rebuilt
-        Rows that a sidecar or the survey ruled out, and whether ``matrix`` rebuilds them. If not, they are lost.
+        Rows that a mark or the survey ruled out, and whether ``matrix`` rebuilds them. If not, they are lost.
     findings
         Words for the user, under ``channels``, ``components`` and ``amplitude``, where there is something to say.
     recorded
@@ -42,6 +47,11 @@ class Repair:
     matrix: Array | None
     findings: dict[str, str]
     recorded: tuple[str, ...] = ()
+
+
+def declared_bad(source: Source, file: EegFile) -> list[str]:
+    """Return the channels that the cohort, a sidecar or the file itself marks as bad, by standard name."""
+    return list(dict.fromkeys([*map(file.name_of, source.bad_channels), *file.bad_channels]))
 
 
 def plan_repair(file: EegFile, spans: Sequence[Span], declared_bad: Sequence[str], cleaning: Cleaning) -> Repair:
@@ -99,7 +109,13 @@ def _completing(
 
 def _survey(file: EegFile, spans: Sequence[Span], names: Sequence[str], cleaning: Cleaning) -> Survey:
     pieces = _pieces(file, spans, names, _PIECES_TO_SURVEY)
-    return survey(pieces, file.sfreq, replace(cleaning, channels=tuple(names), reference=()))
+    samples = (hashlib.sha256(piece.tobytes()).digest() for piece in pieces)
+    key = (*samples, *names, file.sfreq, cleaning.flat, cleaning.reject)
+    if (found := _surveys.get(key)) is None:
+        if len(_surveys) >= _MOST_SURVEYS:
+            _surveys.clear()
+        found = _surveys[key] = survey(pieces, file.sfreq, replace(cleaning, channels=tuple(names), reference=()))
+    return found
 
 
 def _pieces(file: EegFile, spans: Sequence[Span], names: Sequence[str], most: int) -> list[Array]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.covariates.columns import spelled
 from pdeeg.covariates.model import Adjusted
-from pdeeg.data.bids import _participants
+from pdeeg.data.bids_people import People
 from pdeeg.data.cohort import Source
 from pdeeg.data.text import fold, match
 from pdeeg.models.base import Model
@@ -25,11 +25,11 @@ def column_of(name: str, columns: Mapping[str, object]) -> str | None:
 
 
 def known_of(source: Source) -> dict[str, str]:
-    """Return a BIDS recording's session and its person's row of ``participants.tsv``. Other files have neither."""
+    """Return a BIDS recording's session and what its folder's tables say of it. Other files have neither."""
     folder = next((parent for parent in source.path.parents[1:3] if parent.name == source.subject), None)
     if folder is None:
         return {}
-    row = _participants(folder.parent, [source.subject]).get(source.subject, {})
+    row = People(folder.parent, [source.subject]).row(source.subject, source.session, source.path)
     return {"session": source.session, **row} if source.session else row
 
 

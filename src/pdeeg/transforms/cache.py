@@ -22,6 +22,7 @@ from pdeeg.base.files import PARTIAL, atomic, digest, file_digest, remove, write
 from pdeeg.base.usage import note_use
 from pdeeg.base.workspace import project, workspace
 from pdeeg.data import recording as cleaned
+from pdeeg.data.events import is_bad
 from pdeeg.data.quality import Quality
 from pdeeg.data.recording import Recording
 from pdeeg.transforms.base import Block, Transform
@@ -116,7 +117,15 @@ def signal_key(recording: Recording) -> str:
     spans = None if source.spans is None else [asdict(span) for span in source.spans]
     content = [file_digest(path) for path in recording.file.files]
     marks = map(asdict, recording.file.annotations)  # BrainVision keeps them in a file of their own.
-    return digest(content, spans, source.not_eeg, source.bad_channels, source.line_freq, *marks)
+    return digest(content, spans, source.not_eeg, source.bad_channels, source.line_freq, *marks, *_further(recording))
+
+
+def _further(recording: Recording) -> list[object]:
+    """Return what else changes the signal. It is empty for most recordings, whose stored keys thus stay valid."""
+    file, listed = recording.file, set(map(recording.file.name_of, recording.source.bad_channels))
+    names = {event.condition for event in file.annotations}
+    artefacts = sorted(name for name in names if is_bad(name) and not name.lower().startswith("bad"))
+    return [*file.amendments, *(name for name in file.bad_channels if name not in listed), *artefacts]
 
 
 def entry_key(signal: str, recording: Recording, transform: Transform) -> str:
@@ -126,7 +135,10 @@ def entry_key(signal: str, recording: Recording, transform: Transform) -> str:
         name: [*value.items()] if isinstance(value, dict) else value for name, value in asdict(transform).items()
     }
     recipe = (kind.__module__, kind.__qualname__, kind.version, settings)
-    return digest(FORMAT, signal, cleaned.VERSION, asdict(recording.cleaning), recipe)
+    # The mains frequency in a file's header counts where it changes the notch.
+    notch = recording.notch_freqs(recording.source.line_freq or recording.file.line_freq)
+    mains = [] if notch == recording.notch_freqs(recording.source.line_freq) else [notch]
+    return digest(FORMAT, signal, cleaned.VERSION, asdict(recording.cleaning), recipe, *mains)
 
 
 def _checked(recording: Recording, transform: Transform) -> Iterable[Block]:
