@@ -172,6 +172,12 @@ def test_annotations_saved_by_mne(tmp_path, name, is_dated):
     assert looks_like_hypnogram(tmp_path / name)
 
 
+def test_dates_in_1970_count_from_the_start_in_any_spelling_but_not_in_the_evening(save):
+    for start, form in ((datetime(1970, 1, 1), "%d.%m.%Y %H:%M"), (datetime(1970, 1, 1, 23, 50), "%Y-%m-%d %H:%M:%S")):
+        rows = "".join(f"{at(onset, form, start)},{length},{stage}\n" for stage, onset, length in NIGHT[1:])
+        assert night(save(f"onset,duration,description\n{rows}")) == NIGHT[1:]
+
+
 def test_a_workbook_is_read_from_its_sheet_of_stages(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Scorer", "AB"])

@@ -10,7 +10,7 @@ from typing import Any
 
 from pdeeg.base.errors import InputError, listing
 from pdeeg.data.sleep.hypnogram import STAGES
-from pdeeg.data.text import tidy
+from pdeeg.data.text import fold, tidy
 
 UNSCORED = ""
 TIME_UNITS = ("s", "ms", "min", "h", "epochs", "samples")
@@ -90,7 +90,7 @@ def plain(text: str) -> str:
 def number(text: str) -> float | None:
     """Read a finite number, with a decimal point or comma."""
     try:
-        value = float(tidy(text).replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+        value = float(fold(text).replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         return None
     return value if math.isfinite(value) else None

@@ -9,6 +9,7 @@ from pathlib import Path
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data.cohort import Source, Span
 from pdeeg.data.readers import EegFile
+from pdeeg.data.repair import declared_bad
 from pdeeg.data.sleep.automatic import stage_automatically
 from pdeeg.data.sleep.codes import Scoring, plain, stage_of
 from pdeeg.data.sleep.hypnogram import STAGES, Hypnogram
@@ -52,7 +53,7 @@ def hypnogram_spans(source: Source, scoring: Scoring) -> tuple[list[Span], list[
     """Return every bout of a recording: from its hypnogram, its BIDS events, its annotations, or else YASA."""
     file = EegFile(source.path, source.not_eeg)
     if (hypnogram := scored_hypnogram(source, file, scoring)) is None:
-        bouts = stage_automatically(file, source.bad_channels).spans(None, file.duration)
+        bouts = stage_automatically(file, tuple(declared_bad(source, file))).spans(None, file.duration)
         return bouts, [_model_labelled([source.path.name])]
     notices = list(hypnogram.notices)
     if faults := hypnogram.mismatches(file.start, file.duration, scoring.epoch):

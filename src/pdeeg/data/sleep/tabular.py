@@ -25,6 +25,7 @@ _EPOCH = re.compile(
 )
 _SFREQ = re.compile(r"(?:sampl\w+[ _](?:rate|frequency)|sfreq)(?: \(hz\))?\W+(\d+(?:\.\d+)?)", re.IGNORECASE)
 _START = re.compile(r"\W*(?:orig_time|start ?(?:time|zeit)|recording start(?: time)?)\W+(\d.*?)\W*", re.IGNORECASE)
+_UNDATED = re.compile(r"1970\W0?1\W0?1(?!\d)|0?1\W(0?1|jan\w*)\W(19)?70(?!\d)", re.IGNORECASE)
 _OTHER_EPOCHS = (1, 2, 4, 5, 10, 15, 20)
 
 
@@ -81,15 +82,17 @@ def _as_stated(grid: Grid, scoring: Scoring, recorded: Recorded | None) -> tuple
 
 def _stated_start(grid: Grid) -> float | None:
     for line in grid.preamble:
-        if (found := _START.fullmatch(line[:100])) and not found[1].startswith("1970-01-01"):
+        if (found := _START.fullmatch(line[:100])) and not found[1].startswith("1970-01-01 00:00:00"):
             return clock_seconds(found[1]) if re.search(r":\d\d:", found[1]) else None
     return None
 
 
 def _why_elapsed(grid: Grid, starts: Column, first: float, length: float, recorded: Recorded | None) -> str:
     """Say why times such as 00:01:00 count from the recording's start. Nothing means that they are times of day."""
-    # MNE writes the seconds of annotations that have no date as times in 1970, and pandas as days.
-    if re.match(r"1970-01-0|\d+ days? ", starts.cells[0]) or re.search("elapsed|relative", plain(starts.name)):
+    # MNE writes the seconds of undated annotations as times in 1970. An evening in 1970 is an anonymised date.
+    if _UNDATED.match(starts.cells[0]) and first < DAY / 2:
+        return "stated"
+    if re.match(r"\d+ days? ", starts.cells[0]) or re.search("elapsed|relative", plain(starts.name)):
         return "stated"
     if not re.fullmatch(r"[\d:.,]+", starts.cells[0]) or len(starts.cells[0]) > len("00:00:00.000000"):
         return ""
