@@ -176,9 +176,9 @@ def test_brainvision_without_markers_and_by_its_data_file(tmp_path):
 
 def test_a_header_is_parsed_once_until_a_file_changes(tmp_path, monkeypatch):
     path, _ = write(tmp_path, "vhdr")
-    assert EegFile(path)._header is not EegFile(path)._header  # Too new to trust its times.
+    assert EegFile(path)._header.fetch is not EegFile(path)._header.fetch  # Too new to trust its times.
     monkeypatch.setattr(memory, "_SETTLED_NS", -(10**9))
-    assert EegFile(path)._header is EegFile(path)._header
+    assert EegFile(path)._header.fetch is EegFile(path)._header.fetch
     edit(tmp_path / "a.vmrk", b"Stimulus", b"Comment")
     assert EegFile(path).annotations[0].condition == "S  1"
 

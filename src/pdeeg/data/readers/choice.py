@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pdeeg.base.errors import Notice, listing
 from pdeeg.data.channels import MASTOIDS, derivation, is_bipolar, other_kind, standard_name
@@ -45,6 +46,12 @@ def choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str, declare
 
     The labels that are ``declared`` EEG need not name an electrode.
     """
+    choice = _choose(tuple(signals), tuple(not_eeg), file, tuple(declared))
+    return Choice(dict(choice.channels), dict(choice.others), list(choice.notices))
+
+
+@lru_cache(maxsize=512)  # A run opens each file many times.
+def _choose(signals: Sequence[Signal], not_eeg: Sequence[str], file: str, declared: Sequence[str]) -> Choice:
     labels = [signal.label for signal in signals]
     biosemi = len(_numbered(labels, r"(1-)?A")) >= _CAP
     kinds = _kinds(signals, not_eeg, declared, biosemi)

@@ -5,6 +5,7 @@ A sidecar supplies what the file leaves open. Where the two contradict each othe
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -60,16 +61,18 @@ def amend(path: Path, header: Header, not_eeg: Sequence[str]) -> Amended:
         Notice("sidecar_mismatch", f"The eeg.json of {path.name} {doubt}.") for doubt in _odd(about, runs, sfreq)
     ]
 
-    def events() -> list[Span]:
-        own = list(header.events())
-        known = [span for span in own if is_bad(span.condition)] if marks.bad else []
-        return own + [span for span in marks.bad if not any(_within(span, other, 1 / sfreq) for other in known)]
-
+    events = partial(_with_bad_spans, header, marks.bad, sfreq)
     changes: list[object] = [] if _reading(choice) == _reading(plain) else [_reading(choice)]
     changes += [] if len(runs) == len(header.runs) else [[run.stored for run in runs]]
     notices = [*header.notices, *notices]
     amended = replace(header, signals=signals, runs=runs, events=events, notices=notices, bad_channels=bad)
     return Amended(amended, choice, tuple(changes))
+
+
+def _with_bad_spans(header: Header, bad: Sequence[Span], sfreq: float) -> list[Span]:
+    own = list(header.events())
+    known = [span for span in own if is_bad(span.condition)] if bad else []
+    return own + [span for span in bad if not any(_within(span, other, 1 / sfreq) for other in known)]
 
 
 def _reading(choice: Choice) -> list[tuple[str, int, float]]:
