@@ -50,6 +50,7 @@ LAYOUTS = {
     "durations, mm:ss": bouts("Stage,Duration (mm:ss)", lambda s, t, d: f"{s},{since(d, '%M:%S')}"),
     "durations, units in cells": bouts("Stage,Duration", lambda s, t, d: f"{s},{d // 60 - 1} min 60 s"),
     "counts, plural": bouts("Stage,Epochs", lambda s, t, d: f"{s},{d // 30}"),
+    "durations, of the stage": bouts("Stage,Stage seconds", lambda s, t, d: f"{s},{d}"),
     "counts": bouts("Stage,Number of epochs", lambda s, t, d: f"{s},{d // 30}"),
     "counts, unit": bouts("Stage,Duration (epochs)", lambda s, t, d: f"{s},{d // 30}"),
     "ranges": bouts("Start epoch,End epoch,Stage", lambda s, t, d: f"{t // 30 + 1},{(t + d) // 30},{s}"),

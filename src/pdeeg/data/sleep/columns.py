@@ -54,6 +54,9 @@ def with_time_roles(grid: Grid) -> Grid:
 
 def with_length_roles(grid: Grid, stages: Column) -> Grid:
     """Where no heading says how long a row lasts, look for a column of ends or of durations."""
+    for column in grid.find("stage"):  # "Stage seconds" and "Stage confidence" hold no stages.
+        if column is not stages and any(map(stage_of, set(stages.cells))) and values_of(column):
+            grid = with_role(grid, column, "")
     if grid.find("duration", "end"):
         return grid
     starts = next(iter(grid.find("onset", "time") or grid.find("epoch")), None)
