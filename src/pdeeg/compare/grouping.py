@@ -1,4 +1,12 @@
-"""Which runs are one entry, and which entries may be ranked together."""
+"""Which runs are one entry, and which entries may be ranked together.
+
+A task has one data fingerprint, target, label, set of classes, sleep stages and covariates, the same `leaky` and
+`shuffled` flags, one kind of split, and at least 90% of its tested people in common, as a holdout of six people could
+top the table by luck. `subject_kfold`, `leave_subject_out` and `holdout` are one kind of split.
+
+An entry is one config; `out`, `name`, `compute`, `final_fit` and `data.root` do not make a new one. Its seeds are
+averaged as scores. Of runs with the same config and seed, the latest counts.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,15 @@
-"""Ranking the entries of one task."""
+"""Ranking the entries of one task.
+
+| Columns of `leaderboard.csv` (format 1) | Meaning |
+|---|---|
+| `task` to `fingerprint`; `leaky`, `shuffled`, `simulated` | The task's number, what defines it, and its cautions |
+| `rank`, `ranked_by` | The place within the task, shared by ties, and its metric |
+| Each metric, with `_low` and `_high` | Per person, with its 95% interval; empty for other targets |
+| `lowest_seed`, `highest_seed` | The range of the ranking metric over seeds |
+| `difference`, `n_shared`, `p`, `p_holm` | This entry less the first, on the people whom both tested |
+| `seconds_cross_validation`, `seconds_features` | Wall time: the mean and the longest over seeds |
+| `warnings`, `runs` | Warning codes and MLflow ids |
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -55,7 +66,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Board:
-    """Entries from best to worst by ``metric``, with a row of ``table`` for each. docs/compare.md has the columns."""
+    """Entries from best to worst by ``metric``, with a row of ``table`` for each."""
 
     task: Task
     metric: str

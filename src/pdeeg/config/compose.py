@@ -1,4 +1,9 @@
-"""From the files in ``conf`` and the words of a command line to one plain dictionary."""
+"""From the files in ``conf`` and the words of a command line to one plain dictionary.
+
+A new key needs no `+`: it is checked against the class. Beside OmegaConf's resolvers there are `${by_size:a,b}`,
+`${now:%Y-%m-%d}`, `${hydra:runtime.cwd}` and `${hydra:runtime.choices.GROUP}`. `hydra.run.dir` and `hydra.sweep.dir`
+mean `out`. A primary config of one's own (`--config-name`) can begin with `defaults: [config, _self_]`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,6 +1,16 @@
 """A run's ``config.yaml`` as data. Someone else may have written it, so it says what is computed and nothing more.
 
 It cannot read the environment, build an unknown class, run a command, name a host or choose where files are written.
+
+- `${...}` stays plain text.
+- A `_target_` must be of the kind that its key expects, and be defined by pdeeg or the study's `plugins/`, or be an
+  estimator of scikit-learn or XGBoost. Another is refused before it is imported, unless a file in the study's `conf/`
+  names it, or `PDEEG_TRUST` lists it or its package. The file then chooses that class's arguments.
+- `compute`, `search.storage`, `out` and `overwrite` are not used. A simulated cohort whose `data.root` holds no files
+  is written to the cache. An estimator's `memory` and a path on a network share are refused.
+- The command line is not restricted, nor are files in the study's `conf/` and `pipeline/configs/`.
+- The file still chooses which recordings and weights on this machine are read (weights as tensors only), whether a
+  public cohort or ImageNet weights are downloaded from their usual hosts, and how much is computed.
 """
 
 import datetime

@@ -1,4 +1,18 @@
-"""What a BIDS folder says of people and visits: participants, phenotype, sessions and scans tables."""
+"""What a BIDS folder says of people and visits: participants, phenotype, sessions and scans tables.
+
+A later source overrides an earlier one, unless its cell is empty:
+
+1. `task`, `acq`, `run` and `desc` in file names, where recordings differ in them. A session's runs are all used; so are
+   its `acq` or `desc` versions, with a warning.
+2. `participants.tsv`, with a row for each person or `session_id`. A folder in `derivatives/` without one has its
+   source's.
+3. `phenotype/*.tsv`. A column that another table has too is named after its own: `moca_total`.
+4. `sessions.tsv` and `sub-*_sessions.tsv`.
+5. `*_scans.tsv`. A recording whose `status` or `quality` is `bad` is left out, with a warning. `acq_time` is not kept.
+
+Codes stay as written. If the table's JSON file gives their `Levels`, values can be named by those instead, and a level
+`missing` or `unknown` is a missing value.
+"""
 
 from collections import Counter
 from collections.abc import Iterable

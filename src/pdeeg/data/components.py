@@ -1,4 +1,13 @@
-"""ICA's components: naming them with ICLabel, and warning when many are removed."""
+"""ICA's components: naming them with ICLabel, and warning when many are removed.
+
+Extended Infomax with up to 20 components is fitted on up to five minutes of a recording. It needs 8 channels with
+standard names and 20 s of signal. `many_components` names the recordings that lose over a third.
+
+- `preprocess.ica=true` fits at 1-45 Hz. An eye component peaks at a frontal electrode beside the eyes, correlates with
+  it above 0.5, and has 70% of its power below 5 Hz. Muscle components are those of MNE's `find_bads_muscle`.
+- `preprocess.ica=iclabel` fits at 1-100 Hz, or as high as the rate allows. A component goes if ICLabel gives it 80% or
+  more for eye, muscle, heart, mains or channel noise. At a rate as low as 100 Hz it may miss muscle.
+"""
 
 import re
 import warnings

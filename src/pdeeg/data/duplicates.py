@@ -2,6 +2,8 @@
 
 Each recording is reduced to the phase of a few bipolar signals between 4 and 20 Hz. Two brains never share that, and
 cleaning hardly changes it. Every pair of people is then cross-correlated at every lag.
+
+The copies must overlap by about 10 s, or by 2% of the cohort's longest recording if that is more.
 """
 
 from collections.abc import Iterator, Sequence

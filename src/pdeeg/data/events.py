@@ -1,4 +1,15 @@
-"""What an ``events.tsv`` says of the signal: which parts are bad, and where the recording breaks."""
+"""What an ``events.tsv`` says of the signal: which parts are bad, and where the recording breaks.
+
+- A bad span has a name that starts with `bad`, contains `artifact` or `artefact`, or is `rejected` or `excluded`.
+  `no_artifact` and `SpO2 artifact` are not bad, nor is a row whose `channel` is not EEG.
+- Names are in `trial_type`, `value`, `type`, `label`, `description`, `status`, `quality` and the like. A numeric code
+  stands for its `Levels` entry in `events.json`.
+- A column `artifact`, `bad`, `reject` or `exclude` marks a bad span where it is not empty, 0, `no` or `false`.
+- `blink`, `movement`, `muscle` and `noise` are kept, with an `unclear_events` warning, since they may be the task.
+- With no onset, a row is timed by `sample`, or by `begsample` and `endsample`. With no duration, `artifact_start` lasts
+  until `artifact_end`, and any other mark drops the window at its onset, with a warning.
+- `boundary` and `New Segment` are breaks, which no window spans.
+"""
 
 import math
 import re

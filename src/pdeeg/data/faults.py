@@ -1,4 +1,16 @@
-"""Which channels of a recording are faulty throughout, and whether its amplitude can be that of EEG."""
+"""Which channels of a recording are faulty throughout, and whether its amplitude can be that of EEG.
+
+Channels are judged on up to two minutes from all over the parts in use. Any finding is a `bad_amplitude` warning.
+
+- Flat: the median swing in 2 s is below `preprocess.flat`.
+- Too large: that swing, without drift and mains, is above `preprocess.reject`.
+- Clipped: at its highest or lowest value for over 2% of the time.
+- Odd amplitude: the typical channel swings less than 1 µV or more than 1,000 µV, which points to a wrong unit.
+
+Rebuilding takes 8 good channels, standard names for all, and at most a quarter of them faulty. Otherwise the channel
+stays, and windows are rejected one by one. One that is marked bad is never used: if it cannot be rebuilt, the
+recording's windows count as missing.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -2,6 +2,14 @@
 
 Each site has a usual layout: what all but a few of its files have. The cohort gets what the sites' layouts share.
 The few are brought to it, or left out. Only headers are read: no signal and no label.
+
+- "A few" is one file in ten, or one in a site of 3 to 19 files. A smaller site is judged with the whole cohort. Where
+  more would be left out, the site gets what all its files have.
+- `odd_recording` names a file that is interpolated or resampled, `excluded_recording` one that is left out, and
+  `cohort_cut` those for whose sake channels or a rate that half of the cohort has go unused.
+- Under `cv=leave_site_out`, a fold whose cleaning differs from the whole cohort's gets its own features, with the
+  warning `fold_montage`. The final model, `quality.csv` and `run.json` use the whole cohort's.
+- A run whose `config.yaml` has no `preprocess.montage` is explained and repeated with `shared`.
 """
 
 from collections import Counter

@@ -1,4 +1,16 @@
-"""Whose each recording in class folders is, and where that is in doubt."""
+"""Whose each recording in class folders is, and where that is in doubt.
+
+- An id is a name up to its first number, without dates, marks of a copy, and English words for an occasion, such as
+  `rest` or `visit2`. `data.subject_from=id` groups by it, and `name` keeps whole names with no warning. Any other value
+  is a regular expression that finds the id in the path within the class.
+- `PD/off/p01.edf` and `PD/on/p01.edf` are one person in two sessions.
+- Hidden files, companions such as `.eeg`, later parts of a split FIF, hypnograms, and folders named `derivatives` or
+  `sourcedata` are not recordings. Recordings beside the class folders are left out with a warning.
+- Where files or people's folders lie directly in the root, there are no classes, and the label comes from the table.
+- A table named `participants`, `subjects` or `demographics` is read. Its ids may lack `sub-`, and a name in two classes
+  can have a row for each, told apart by `group`. A row that puts someone in another class folder is an error; any other
+  value of `group` becomes `listed_group`. With the columns `file` and `subject`, it says whose each file is.
+"""
 
 import re
 from collections import defaultdict

@@ -1,4 +1,15 @@
-"""Several cohorts as one. `Preprocess.resolve` finds their shared channels and common rate."""
+"""Several cohorts as one. `Preprocess.resolve` finds their shared channels and common rate.
+
+Ids become `ds004584:sub-001`. Each person has the attribute `cohort`, which is also their `site` unless their table
+gives one. In a user's own cohort, `control`, `ctl`, `ctrl`, `hc` and `healthy` mean control, and `pd` and `parkinson`
+mean pd; anyone else is reported and left out. `data.eyes` does not cut its recordings.
+
+For other words or settings, describe the cohort in the YAML file. Its classes pair in order with the pool's:
+
+    cohorts:
+      - ds004584
+      - {_target_: pdeeg.data.bids.BidsDataset, root: clinic, task: rest, label: arm, classes: [B, A]}
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace

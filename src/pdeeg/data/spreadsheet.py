@@ -1,4 +1,17 @@
-"""Tables that people keep, read as text."""
+"""Tables that people keep, read as text.
+
+- Encoding: UTF-8, UTF-16, or UTF-32 with a byte-order mark. Otherwise Windows-1252, or a detected code page where the
+  text looks non-Western. That is a guess: save as UTF-8 if names come out wrong.
+- Separator: tab, semicolon, comma or bar, detected or stated in a first line such as `sep=;`.
+- Header: within the first 50 rows, in any letter case. Titles, empty rows and unnamed columns are ignored.
+- Numbers: decimal point or comma. `1,200` as a score is an error, unless its column shows that commas mark decimals.
+- Missing: an empty cell, `n/a`, `n.a.`, `NA`, `NaN`, `null`, or an Excel error. A code such as `999` is a number.
+- Ids are text: `007` is not `7`. In a cohort table, `P01` and `p 01` are one person, with a warning. Two rows for one
+  file or person are read once if they agree, and are otherwise an error.
+- Workbooks: the one visible sheet that has the needed columns, with hidden rows, and formulas as last calculated.
+- Limits: 32 MB, 200,000 rows, 2,000 columns and 2 million cells; for a workbook also 64 MB unpacked, 1 million XML
+  elements and 64 levels of nesting.
+"""
 
 import csv
 import math

@@ -1,4 +1,15 @@
-"""What a model says about one new recording, or one row of a table of features."""
+"""What a model says about one new recording, or one row of a table of features.
+
+| Key of its JSON record | Holds |
+|---|---|
+| `file`, `label`, `probabilities` | The path as given, the most probable class, and the probability of each |
+| `predicted` | The score or the risk; `null` for classes, as `label` and `probabilities` are for the others |
+| `subject`, `covariates` | Whose row of features it is; the covariates that the model was given |
+| `warnings` | A list of `{code, message}`: the file's, then the model's |
+| `quality` | `windows_kept`, `windows_dropped` by reason, `seconds_used`, `stages` and `findings` |
+| `novelty` | The distances from the training recordings. Above 1 is unusual |
+| `error` | `null`, or why the file has no answer. The answer and `quality` are then `null` |
+"""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any

@@ -1,4 +1,18 @@
-"""The search as a model."""
+"""The search as a model.
+
+Trial 0 has the model's own settings, even outside the space, and wins ties. No settings are tried twice. TPE draws at
+random until six trials have ended. A fold's trials share their inner folds and seeds; with one inner fold, the defaults
+are used. The loss is taken on each person's mean output: the Brier score with classes weighed equally, the mean squared
+error, or Cox's negative partial log-likelihood per event.
+
+Pruning ends a trial whose mean loss after an inner fold is above the median of earlier batches' complete trials, once
+there are three. A trial that fails is passed over (`failed_trials`), unless all of a fold's do. The number of workers
+does not change the result; `search.batch` does.
+
+A run keeps its studies in `folds/*.study.db` and the final choice in `model/search.json`. MLflow gets a child for each
+trial of the first ten folds and of the final fit. In a shared database (`search.storage`), a study is named by a digest
+of its data, model, space and seed, so a later run with more trials reuses the earlier ones.
+"""
 
 import hashlib
 import json

@@ -1,4 +1,16 @@
-"""What a search may change, and the model and transform that a choice comes to."""
+"""What a search may change, and the model and transform that a choice comes to.
+
+The space is `conf/search/spaces/model/<model>.yaml` joined with `transform/<transform>.yaml`. A study searches the
+model's alone, or `study/<study>.yaml`. A model without a file has no space until one is given.
+
+    model:
+      C: {low: 0.01, high: 100.0, log: true, points: 5}  # a grid takes `points` values, 3 by default
+      kernel: [rbf, linear]
+
+A range between whole numbers gives whole numbers. Keys are those of `model`, `tabular` and `transform`. A transform's
+take lists only, since each combination has its features computed. A member of `auto` is reached by its path, as in
+`search.space.model.members.linear.estimator.C`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass

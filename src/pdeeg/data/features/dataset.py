@@ -1,4 +1,19 @@
-"""Cohorts that come as tables of features: one hospital's, or several pooled by their columns' names."""
+"""Cohorts that come as tables of features: one hospital's, or several pooled by their columns' names.
+
+- `session`, `recording`, `condition` and `stage` tell a person's rows apart, and can be the label.
+- The label, the time to an event, covariates and participant columns are never features. Nor is a column of text, one
+  named like a label or a clinical score, or one that the sidecar does not list (`not_features`).
+- With no sidecar, a column without a channel that holds whole numbers, or stands among columns with one, is a feature
+  with the warning `doubtful_features`.
+- A missing or infinite value gets the median of each fold's training rows (`missing_features`). A word among numbers is
+  an error, and so are two people with the same row.
+- Pooled columns are matched in any order and letter case, and `T3_alpha` is `T7_alpha`. One that a folder lacks is left
+  out for everyone (`excluded_features`); under `cv=leave_site_out` only a fold's training sites decide.
+- One id in two folders is two people, `<folder>:<id>` (`shared_ids`).
+- Sidecars that differ only in rate, notch or the channels of the average reference warn `different_settings`. A folder
+  without one warns `unknown_settings`.
+- A table has up to 16,384 columns (2,000 as a workbook), 2 million cells and 32 MB.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,16 @@
-"""The facts about each public cohort, and the questions that can be put to it."""
+"""The facts about each public cohort, and the questions that can be put to it.
+
+| Cohort | Left out | Mended |
+|---|---|---|
+| `ds004584` | `Resp`, `X`, `Y`, `Z` | Four layouts share 60 channels. None has Pz, the reference |
+| `ds007526` | `EOG1`-`EOG4`, `VREF`, walking | |
+| `ds003490` | `VEOG`, `X`, `Y`, `Z`, the oddball task | Eye marks are joined into spans; visits are looked up |
+| `ds002778` | `EXG1`-`EXG8` | Diagnosis from the id, ratings from `beh/`, 60 Hz mains where nine sidecars say 50 |
+
+Everyone has `group`, `age`, `sex` and `site`; a cohort's own `group` becomes `original_group`. `ds004584` and
+`ds007526` add `moca`, `cognition` and `updrs`; `ds003490` adds `medication`; `ds002778` adds `medication`, `mmse`, and
+for each visit `updrs` and `hoehn_yahr`. `updrs` is `UPDRS`, `updrs_part_iii` and `Total UPDRS` in turn.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

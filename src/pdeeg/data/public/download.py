@@ -1,4 +1,9 @@
-"""Fetching the resting recordings of a pinned version, once."""
+"""Fetching the resting recordings of a pinned version, once.
+
+They go to `datasets/<id>-<version>` in the workspace, after a check of the free space. Every file is checked against
+its size and, where the server gives one, its MD5. The same command resumes. Later loads use no network unless a file is
+missing or has changed size. A user's copy of another dataset is refused, and another version is reported.
+"""
 
 import shutil
 from pathlib import Path

@@ -1,4 +1,23 @@
-"""Deciding which of a file's signals are EEG, and what each is called."""
+"""Deciding which of a file's signals are EEG, and what each is called.
+
+| Label | Read as |
+|---|---|
+| `FP1`, `Fp1.`, `EEG Fp1-Ref` | `Fp1` |
+| `T3`, `T4`, `T5`, `T6` | `T7`, `T8`, `P7`, `P8` |
+| `EEG C3-A2`, `C3:M2`, `C3M2`, `C3-LE`, `C3-AVG` | `C3`, with its reference in `EegFile.references` |
+| `Fpz-Cz`, `F7-T3` | Bipolar, unless 8 or more channels share one reference and there is no other |
+| `C3-A2` beside `C3-A1` | `C3` and `C3-A1`: the far mastoid gets the plain name |
+| `C3-M2` beside `C3`, or one label twice | The referenced one, or the first, with a notice |
+| `A1`, `A2`, `M1`, `M2` | Themselves, unless other labels show that they are already subtracted |
+| `E1`, `E2` | EOG, unless part of an EGI net (16 or more) |
+| BioSemi `A1` to `H32` | `BioSemi A1` and so on, since their `C3` is not the 10-20 position |
+| `EEG 001`, `EEG(sec)` | Themselves, unless named electrodes outnumber them |
+| `LOC`, `Chin`, `EEG EKG1`, `C3 Impedance`, `EXG1`, `Status` | Not EEG: listed by kind in `EegFile.others` |
+| Anything else | Not EEG, with a notice. Rename it in the file to use it |
+
+V, mV, µV and nV become µV, and a blank unit is taken as µV, with a notice. Any other unit is not EEG. If EEG channels
+differ in rate, the most common is kept, and a notice names those left out.
+"""
 
 import re
 from collections import Counter

@@ -1,4 +1,14 @@
-"""One recording's EEG, in microvolts and on one timeline."""
+"""One recording's EEG, in microvolts and on one timeline.
+
+Times are elapsed seconds from the first sample, so a hypnogram still aligns after a gap. `read` gives NaN in a gap, and
+one of unknown length counts as zero. A new stretch begins at a jump in EDF's record times, BrainVision's `New Segment`,
+EEGLAB's `boundary`, FIF's `BAD_ACQ_SKIP` or boundaries, and each epoch.
+
+A file's own bad channels, mains frequency and `bad` annotations are followed. Its projections stay unapplied, with a
+notice. The limits are 2,048 channels, 1 MHz, 366 days, and 32 MiB for a `.vhdr` or `.vmrk`.
+
+A `.set` older than v7.3 with the samples inside is loaded whole, so save long recordings with an `.fdt`.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,19 @@
-"""How much of a file is sound, when it is shorter or longer than its header says."""
+"""How much of a file is sound, when it is shorter or longer than its header says.
+
+| Fault | What is read | Notice |
+|---|---|---|
+| Cut EDF, BDF, BrainVision, `.fdt`, FIF or Nihon Kohden | Whole records, samples, buffers or epochs | `truncated` |
+| Padding after the stated end | The stated length | `padded` |
+| An EDF record count of -1, of 0, or too low | Every whole record | `unfinished`, `partial_record` |
+| No `.vmrk` | The signal, without events or pauses | `no_markers` |
+
+These are errors: a cut within a header, a `.set`, a `.fif.gz`, an EDF of annotations alone, or samples stored channel
+by channel; a cut EGI `.raw`, Neuroscan, Curry or GDF file; a header that is wrong about the length of a record.
+
+Samples carry no checksum, so damage to them or to a scale factor is not found. In plain EDF, a wrong record length can
+pass for a cut. Most BrainVision headers give no length: a cut is then found only within a sample or before a marker,
+and padding is read as a flat signal.
+"""
 
 from pathlib import Path
 

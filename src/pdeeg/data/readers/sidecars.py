@@ -1,6 +1,17 @@
 """A file's header, amended by what the BIDS sidecars beside and above it say.
 
 A sidecar supplies what the file leaves open. Where the two contradict each other, the file stands, with a notice.
+
+- A sidecar applies if it has no entity that the recording lacks. JSON files merge key by key, and the most specific
+  table stands alone. `p1.edf`, which has no BIDS name, takes `p1_events.tsv`, `p1_channels.tsv` and `p1_eeg.json`.
+- Channels are matched by label, then by electrode. If the file only numbers them and the table has as many rows, they
+  are named in order, with a warning.
+- A channel of another `type` than EEG is left out. Many converters type everything EEG, so a label such as `EXG1` gives
+  way only to a table that tells kinds apart, or where there is no other EEG. EOG, ECG, EMG, trigger and reference
+  labels never do.
+- A channel whose `status` is bad is rebuilt. Channels that differ in `reference` are not averaged.
+- `PowerLineFrequency` sets the notch. `RecordingType: epoched` puts a break after every `EpochLength`.
+- Positions in `electrodes.tsv` are not read.
 """
 
 from collections.abc import Iterator, Sequence

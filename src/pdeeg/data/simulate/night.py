@@ -1,4 +1,8 @@
-"""Scored nights of controls, and of patients with and without mild cognitive impairment."""
+"""Scored nights of controls, and of patients with and without mild cognitive impairment.
+
+A night passes through all five stages in order, once in about 90 minutes or once in all. Disease slows waking alpha,
+adds theta in N1 and REM, makes N2's spindles fewer and slower, and weakens N3's slow waves. The groups overlap.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

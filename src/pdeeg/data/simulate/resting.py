@@ -1,4 +1,8 @@
-"""Resting EEG of controls, and of patients whose rhythms have slowed."""
+"""Resting EEG of controls, and of patients whose rhythms have slowed.
+
+Each person has 19 channels of 1/f background and rhythms, a fingerprint of their own, and an age, sex and clinical
+scores. Patients have a lower alpha peak, more theta, less beta and four stronger connections. The groups overlap.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

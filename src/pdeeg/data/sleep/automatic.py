@@ -1,4 +1,8 @@
-"""Staging a night that nobody has scored, with YASA."""
+"""Staging a night that nobody has scored, with YASA.
+
+It needs five minutes of EEG sampled above 80 Hz. It is given one channel (C4, else C3, else another), against the
+opposite mastoid where that was recorded, and no EOG or EMG. The stages are cached by the file's content.
+"""
 
 import warnings
 

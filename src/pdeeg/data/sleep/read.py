@@ -1,4 +1,13 @@
-"""Reading a hypnogram, whatever its format."""
+"""Reading a hypnogram, whatever its format.
+
+    read_hypnogram("night.txt", Scoring(codes="rk"), Recorded(duration=8 * 3600)).stage_seconds
+
+Numbered stages are read only where the file says what they mean: in a header (`# 0: Wake, 1: N1`), in the `Levels` of a
+BIDS sidecar, by its XML format, or by naming wake and REM (`W 1 2 3 4 R`). Movement time and gaps are unscored.
+
+The limits are 16 MB, 31 days, 500,000 lines or XML elements, 10,000 characters and 200 columns a line, 2 million cells,
+32 levels of XML, and no entity definitions.
+"""
 
 import json
 from dataclasses import replace

@@ -1,4 +1,23 @@
-"""Hypnograms kept as tables: a label a line, bouts, change points, BIDS events and vendors' event lists."""
+"""Hypnograms kept as tables: a label a line, bouts, change points, BIDS events and vendors' event lists.
+
+Columns come in any order. Headings are known in English, German, French, Spanish, Italian, Portuguese and Dutch, and
+other columns are judged by their cells.
+
+| Columns beside the stage | A row |
+|---|---|
+| None, or epoch numbers from 0 or 1 | Lasts `data.epoch` seconds, unless the preamble gives a length |
+| Start, and end or duration | Is a bout. Ranges such as 1-4, 5-6 include their end; 0-4, 4-6 do not |
+| Duration alone, or end alone | Starts where the row before it ends |
+| Start alone | Lasts until the next. A last row that repeats the stage ends the night; any other lasts one epoch |
+
+Times are in the unit of their heading or cell. With none, the unit is the one that ends with the recording, else
+seconds if they make whole epochs, else the only one that gives bouts like a night's. Any choice but seconds is a
+`hypnogram_format` warning, as are unknown columns, footers and gaps. Stages that overlap by over a second are an error.
+
+Clock times align with the recording's start by time of day, across midnight. Dates are ignored, as they are often
+anonymised. Times count from the recording's start instead if they are bare and begin at `00:00:00`, if only then they
+fit in the recording, or if they are dated 1970, as MNE writes them.
+"""
 
 import re
 from collections.abc import Mapping
