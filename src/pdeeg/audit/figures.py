@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pdeeg.audit.measure import AUC, Measure, accuracy
-from pdeeg.report.style import GREY, INK, canvas, colour, literal
+from pdeeg.report.style import GREY, INK, canvas, colour, line, literal, marker
 
 _CHANCE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 
@@ -25,7 +25,8 @@ def splits_figure(
         for index, (split, name) in enumerate(names.items()):
             scores = [splits[labels][split]["window"] for labels in ("true", "shuffled")]
             across = np.arange(2) + 0.38 * (index - 0.5)
-            axes.bar(across, [score[measure.key] or 0 for score in scores], 0.35, color=colour(index), label=name)
+            look: dict[str, Any] = {"color": colour(index), "hatch": "//" * index, "edgecolor": "white", "label": name}
+            axes.bar(across, [score[measure.key] or 0 for score in scores], 0.35, **look)
             for x, score in zip(across, scores, strict=True):
                 low, high = measure.ends(score)
                 axes.vlines(x, low, high, color=INK)
@@ -83,8 +84,9 @@ def reliability_figure(bins: pd.DataFrame, marks: Sequence[str]) -> Figure:
     with canvas(marks) as figure:
         axes = figure.subplots()
         axes.plot([0, 1], [0, 1], **_CHANCE)
-        for name, rows in bins.groupby("class", sort=False):
-            axes.plot(rows["predicted"], rows["observed"], "o-", clip_on=False, label=f"Class {literal(name)}")
+        for index, (name, rows) in enumerate(bins.groupby("class", sort=False)):
+            look = {"marker": marker(index), "label": f"Class {literal(name)}", **line(index)}
+            axes.plot(rows["predicted"], rows["observed"], clip_on=False, **look)
         axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="Predicted probability", ylabel="Share who are of the class")
         axes.set_title("Calibration", pad=10)
         axes.legend(loc="lower right")

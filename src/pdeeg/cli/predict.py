@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
             table = out if only_table else out.with_suffix(".csv")
             tell(f"Table: {write_table(predictions, predictor.pipeline.target, general, table)}")
         if answered and not only_table:
-            tell(f"Page: {prediction_page(predictions, found.result).write(out)}")
+            tell(f"Page: {prediction_page(predictions, found.result).write(out, files=False)}")
     if errors:
         unit = "rows" if predictor.takes_rows else "files"
         count = [f"{len(errors)} of {len(predictions)} {unit} got no answer:"] * (len(predictions) > 1)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pdeeg.compare.leaderboard import Board, Entry
-from pdeeg.report.style import COLOURS, GREY, canvas, colour, literal
+from pdeeg.report.style import COLOURS, GREY, canvas, colour, line, literal
 from pdeeg.targets.class_plots import roc_points
 
 MOST_CURVES = len(COLOURS)
@@ -42,7 +42,7 @@ def curves_figure(board: Board, marks: Sequence[str]) -> Figure:
         axes.plot([0, 1], [0, 1], color=GREY, linestyle=":", linewidth=1)
         shown = board.entries[:MOST_CURVES]
         lines = [
-            axes.plot(*mean_curve(entry), color=colour(row), linewidth=1.8, clip_on=False, zorder=20 - row)[0]
+            axes.plot(*mean_curve(entry), linewidth=1.8, clip_on=False, zorder=20 - row, **line(row))[0]
             for row, entry in enumerate(shown)
         ]
         # The space keeps a name that starts with "_" in the legend.

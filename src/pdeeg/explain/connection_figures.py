@@ -1,6 +1,7 @@
 """Figures of directed connectivity: heat maps, arrows on a head, and predicted scores."""
 
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from pdeeg.report.head import outline, positions
-from pdeeg.report.style import GREY, INK, canvas, colour, literal
+from pdeeg.report.style import GREY, INK, canvas, colour, line, literal, marker
 from pdeeg.report.text import number
 
 
@@ -33,7 +34,7 @@ def arrows_figure(
         places, used = dict(zip(channels, map(tuple, points), strict=True)), {*edges["source"], *edges["target"]}
         for name, place in places.items():
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
-            shade, size, weight = (INK, 9, "bold") if name in used else (GREY, 7, "normal")
+            shade, size, weight = (INK, 9, "bold") if name in used else (GREY, 7.5, "normal")
             label = axes.annotate(literal(name, 8), place, ha="center", va="center", bbox=box, zorder=2.5)
             label.set(color=shade, size=size, weight=weight)
         largest = edges["weight"].abs().max()
@@ -47,13 +48,13 @@ def arrows_figure(
                 mutation_scale=13,
                 shrinkA=9,
                 shrinkB=9,
-                color=colour(band),
+                **line(band),
                 linewidth=0.8 + 2.2 * abs(edge["weight"]) / largest,
                 alpha=1 if edge["solid"] else 0.35,
                 zorder=3,
             )
             axes.add_patch(arrow)
-        keys = [Line2D([], [], color=colour(index), linewidth=3) for index in range(len(bands))]
+        keys = [Line2D([], [], linewidth=2, **line(index)) for index in range(len(bands))]
         figure.legend(keys, map(literal, bands), loc="outside lower center", ncols=min(len(bands), 4))
         axes.set_title(title)
     return figure
@@ -62,17 +63,17 @@ def arrows_figure(
 def heat_maps_figure(rows: Mapping[str, pd.Series], channels: Sequence[str], marks: Sequence[str]) -> Figure:
     """Draw a row of min-max scaled matrices for each series, which is indexed by band, target and source."""
     bands = next(iter(rows.values())).index.unique("band")
-    shown = range(0, len(channels), -(-len(channels) // 20))
+    shown = range(0, len(channels), -(-len(channels) // 16))
     names = [literal(channels[at], 6) for at in shown]
     with canvas(marks, width=10.4, height=0.5 + 2.7 * len(rows)) as figure:
         grid = figure.subplots(len(rows), len(bands), squeeze=False, sharex=True, sharey=True)
-        for line, (name, values) in zip(grid, rows.items(), strict=True):
-            for axes, band in zip(line, bands, strict=True):
+        for panels, (name, values) in zip(grid, rows.items(), strict=True):
+            for axes, band in zip(panels, bands, strict=True):
                 matrix = values.xs(band, level="band").unstack("source")
                 axes.imshow(matrix.reindex(index=channels, columns=channels).fillna(0.0))
                 axes.set_title(f"{literal(name, 14)}, {literal(band, 10)}", size=9)
-                axes.set_xticks(shown, names, size=6, rotation=90)
-                axes.set_yticks(shown, names, size=6)
+                axes.set_xticks(shown, names, size=7.5, rotation=90)
+                axes.set_yticks(shown, names, size=7.5)
                 axes.set(xlabel="Source", ylabel="Target")
                 axes.label_outer()
     return figure
@@ -87,7 +88,8 @@ def predictions_figure(
         for axes, (name, (rows, r)) in zip(column, panels.items(), strict=True):
             ill = rows.index.isin(patients)
             for index, (group, chosen) in enumerate({"Controls": ~ill, "Patients": ill}.items()):
-                axes.scatter(rows["score"][chosen], rows["shift"][chosen], s=22, color=colour(index), label=group)
+                look: dict[str, Any] = {"color": colour(index), "marker": marker(index)}
+                axes.scatter(rows["score"][chosen], rows["shift"][chosen], s=22, label=group, **look)
             axes.axhline(0, color=GREY, linestyle=":", linewidth=1)
             if not rows["shift"].any():
                 axes.text(0.5, 0.75, "No coefficient was stable", ha="center", color=GREY, transform=axes.transAxes)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from pdeeg.report.style import INK, canvas, colour, literal
+from pdeeg.report.style import INK, canvas, colour, literal, marker
 
 
 def boxes(axes: Axes, groups: Mapping[str, ArrayLike], ticks: Sequence[str], marked: ArrayLike | None = None) -> None:
@@ -30,7 +30,7 @@ def boxes(axes: Axes, groups: Mapping[str, ArrayLike], ticks: Sequence[str], mar
             medianprops={"color": INK},
         )
         spread = np.linspace(-0.25, 0.25, len(values))[:, None] * step
-        axes.scatter(centres + spread, values, s=5, color=colour(number), linewidths=0, zorder=3)
+        axes.scatter(centres + spread, values, s=9, color=colour(number), marker=marker(number), linewidths=0, zorder=3)
     for place in places[np.asarray(marked, bool)] if marked is not None else ():
         axes.text(place, 0.99, "*", transform=axes.get_xaxis_transform(), ha="center", va="top", fontsize=13)
     axes.set_xticks(places, ticks, fontsize=8, rotation=60 if len(ticks) > 10 else 0)
@@ -53,6 +53,8 @@ def boxes_figure(
         axes = figure.subplots()
         boxes(axes, groups, ticks, marked)
         axes.set(title=title, xlabel=xlabel, ylabel=ylabel)
-        keys = [Patch(color=colour(number)) for number in range(len(groups))]
-        figure.legend(keys, [literal(name) for name in groups], loc="outside right center")
+        keys = [
+            Line2D([], [], color=colour(number), marker=marker(number), linestyle="") for number in range(len(groups))
+        ]
+        figure.legend(keys, [literal(name) for name in groups], loc="outside right center", title="Left to right")
     return figure

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from pdeeg.report.style import GREY, INK, canvas, colour, literal
+from pdeeg.report.style import GREY, INK, canvas, colour, line, literal
 
 _MOST_CURVES = 40
 
@@ -24,7 +24,7 @@ def roc_figure(curves: Sequence[tuple[str, ArrayLike, ArrayLike]], title: str, m
         axes = figure.subplots()
         axes.plot([0, 1], [0, 1], color=GREY, linestyle=":", linewidth=1)
         lines = [
-            axes.plot(fpr, tpr, color=colour(index), linewidth=2, clip_on=False, zorder=3 + len(curves) - index)[0]
+            axes.plot(fpr, tpr, linewidth=2, clip_on=False, zorder=3 + len(curves) - index, **line(index))[0]
             for index, (_, fpr, tpr) in enumerate(curves)
         ]
         # The space keeps a name that starts with "_" in the legend.

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from pdeeg import __version__
 from pdeeg.base.errors import Notice
 from pdeeg.base.files import write_text
+from pdeeg.report.export import Export, files_folder, write_files
 from pdeeg.report.style import png
 from pdeeg.report.text import UNDEFINED, number
 
@@ -40,11 +41,21 @@ class Card:
 
 @dataclass(frozen=True)
 class Plot:
-    """A figure, or the bytes of its PNG, with a caption. A wide one has a row to itself."""
+    """A figure, or the bytes of its PNG, with a caption. A wide one has a row to itself.
+
+    Attributes
+    ----------
+    name
+        Names its SVG and PDF. Default: the figure's title.
+    source
+        The figure that the bytes were made from. Bytes without one give no SVG or PDF.
+    """
 
     image: Figure | bytes
     caption: str
     wide: bool = False
+    name: str = ""
+    source: Figure | None = None
 
 
 @dataclass
@@ -53,6 +64,7 @@ class Section:
 
     title: str
     blocks: list[dict[str, Any]] = field(default_factory=list)
+    exports: list[Export] = field(default_factory=list)
 
     def text(self, paragraph: str) -> Self:
         return self._add("text", text=paragraph)
@@ -68,8 +80,9 @@ class Section:
         """Add preformatted text, folded under its caption."""
         return self._add("code", text=text, caption=caption)
 
-    def table(self, table: pd.DataFrame, caption: str = "", *, digits: int = 3) -> Self:
-        """Add a table without its index. A long one is folded under its caption."""
+    def table(self, table: pd.DataFrame, caption: str = "", *, digits: int = 3, name: str = "") -> Self:
+        """Add a table without its index. A long one is folded under its caption, which by default names its CSV."""
+        self.export(name or caption or self.title, caption or self.title, table.copy())
         return self._add(
             "table",
             caption=caption,
@@ -81,7 +94,16 @@ class Section:
 
     def plots(self, plots: Iterable[Plot]) -> Self:
         """Add figures, two to a row."""
-        return self._add("plots", plots=[(plot, _encoded(plot.image)) for plot in plots])
+        shown = [(plot, _encoded(plot.image)) for plot in plots]
+        for plot, _ in shown:
+            if figure := plot.image if isinstance(plot.image, Figure) else plot.source:
+                self.export(plot.name or _title(figure) or self.title, plot.caption, figure)
+        return self._add("plots", plots=shown)
+
+    def export(self, name: str, caption: str, content: Figure | pd.DataFrame | str) -> Self:
+        """Add a file to the folder beside the page, and nothing to the page."""
+        self.exports.append(Export(name, f"{self.title}. {caption}" if caption != self.title else caption, content))
+        return self
 
     def _add(self, kind: str, **content: object) -> Self:
         self.blocks.append({"kind": kind, **content})
@@ -109,13 +131,28 @@ class Page:
         self.sections.append(Section(title))
         return self.sections[-1]
 
-    def html(self) -> str:
-        notices = sorted(self.notices, key=lambda notice: notice.code not in GRAVE)
-        return _TEMPLATES.get_template("page.html").render(page=self, notices=notices, grave=GRAVE, version=__version__)
+    def html(self, files: str = "") -> str:
+        """Return the page. Its foot names ``files``, the folder with its figures and tables."""
+        self.notices = sorted(self.notices, key=lambda notice: notice.code not in GRAVE)
+        template = _TEMPLATES.get_template("page.html")
+        return template.render(page=self, notices=self.notices, grave=GRAVE, version=__version__, files=files)
 
-    def write(self, path: Path) -> Path:
-        write_text(path, self.html())
+    def write(self, path: Path, *, files: bool = True) -> Path:
+        """Write the page, and with ``files`` its figures as SVG and PDF and its tables as CSV, in ``<stem>-files``."""
+        folder = files_folder(path)
+        html = self.html(folder.name if files else "")
+        if files:
+            heading = [f"{self.title}\n{self.subtitle}", *(f"Warning: {notice.message}" for notice in self.notices)]
+            write_files(folder, [export for section in self.sections for export in section.exports], heading)
+        write_text(path, html)
         return path
+
+
+def _title(figure: Figure) -> str:
+    """Return the title of a figure of one plot. Those of several panels are no name for the whole."""
+    titles = [title for axes in figure.axes if (title := axes.get_title("left"))]
+    titles = [title for part in figure.subfigs if (title := part.get_suptitle())] or titles
+    return titles[0] if len(titles) == 1 else ""
 
 
 def _encoded(image: Figure | bytes) -> str:

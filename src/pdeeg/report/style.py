@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,9 @@ from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+# Colour never stands alone: in grey print, and for some pairs under colour blindness, these tell series apart.
+_DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (2, 3)))
+_MARKERS = "o^sDvPX"
 INK, GREY, ALERT = "#1c2733", "#6b7785", "#a3320b"
 
 _DPI = 150
@@ -32,6 +35,7 @@ _STYLE: dict[Any, Any] = {
     "image.cmap": "viridis",
     "legend.fontsize": 9,
     "legend.frameon": False,
+    "legend.handlelength": 3,
     "xtick.color": GREY,
     "xtick.labelcolor": INK,
     "ytick.color": GREY,
@@ -41,6 +45,15 @@ _STYLE: dict[Any, Any] = {
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+def line(index: int) -> dict[str, Any]:
+    """Return the colour and the dashes of a series, as keywords of ``plot``."""
+    return {"color": colour(index), "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def marker(index: int) -> str:
+    return _MARKERS[index % len(_MARKERS)]
 
 
 def literal(name: object, most: int = 28) -> str:
@@ -69,10 +82,17 @@ def canvas(marks: Sequence[str], width: float = 5.2, height: float = 4.6) -> Ite
         yield figure
 
 
-def png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+@contextmanager
+def rendering(settings: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Apply the shared style, and further settings of Matplotlib's, while a figure is turned into a file."""
+    with matplotlib.rc_context({**_STYLE, **(settings or {})}), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the page's tables still show it.
         warnings.filterwarnings("ignore", message="Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with rendering():
         figure.savefig(buffer, format="png", dpi=_DPI)
     return buffer.getvalue()

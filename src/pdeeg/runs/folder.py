@@ -20,7 +20,17 @@ from pdeeg.runs.versioned import is_stage_output
 WRITTEN, READY = "written", "ready"
 
 _WORK = ".unfinished"
-_OWN_NAMES = ("config.yaml", "metrics.json", "predictions.csv", "report.html", "model", "plots", "folds", "tables")
+_OWN_NAMES: tuple[str, ...] = (
+    "config.yaml",
+    "metrics.json",
+    "predictions.csv",
+    "report.html",
+    "model",
+    "plots",
+    "folds",
+    "tables",
+)
+_OWN_NAMES += ("report-files", "explanation-files")
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def publish(work: Path, folder: Path) -> None:
         for name in ("model", "folds"):
             if (work / name).exists():
                 move(work / name, work / WRITTEN / name)
-        for name in (_MARK, "explanation.html", "model", "folds", "plots"):
+        for name in (_MARK, "explanation.html", "explanation-files", "model", "folds", "plots", "report-files"):
             remove(folder / name)
         move(work / WRITTEN, work / READY)
     for path in sorted((work / READY).iterdir(), key=lambda path: path.name == _MARK):

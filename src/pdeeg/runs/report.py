@@ -30,7 +30,7 @@ _CAUTIONS = {
 
 
 def write_report(result: RunResult, folder: Path) -> Path:
-    """Write ``report.html`` and ``plots/`` into a run's folder, and return the report's path."""
+    """Write ``report.html``, ``report-files/`` and ``plots/`` into a run's folder, and return the report's path."""
     info = result.info
     plots = write_plots(result, folder / "plots")
     page = Page(f"{info.model} on {info.data}", f"{task(result)}  ·  {info.transform}  ·  {info.cv}", _notices(result))

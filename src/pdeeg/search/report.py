@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.wording import marks
 from pdeeg.report.page import Page, Plot
-from pdeeg.report.style import GREY, INK, canvas, colour, literal
+from pdeeg.report.style import GREY, INK, canvas, colour, line, literal, marker
 
 Searches = dict[str, dict[str, Any]]
 
@@ -65,12 +65,13 @@ def history_figure(found: Searches, cautions: Sequence[str]) -> Figure:
             named = fold == FINAL or len(found) <= _MOST_NAMED
             shade = INK if fold == FINAL else colour(index) if named else GREY
             label = FINAL if fold == FINAL else f"fold {fold}" if named else None
-            axes.plot(losses, "o", color=shade, alpha=0.4, markersize=4)
-            axes.plot(np.fmin.accumulate(losses), drawstyle="steps-post", color=shade, label=label)
+            look = {**line(index if named and fold != FINAL else 0), "color": shade}
+            axes.plot(losses, marker(index), color=shade, alpha=0.4, markersize=4)
+            axes.plot(np.fmin.accumulate(losses), drawstyle="steps-post", label=label, **look)
         axes.set(title="History of the search", xlabel="Trial", ylabel="Inner loss")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if named_lines := axes.get_legend_handles_labels()[0]:
-            figure.legend(handles=named_lines, loc="outside lower center", ncols=5, handlelength=1)
+            figure.legend(handles=named_lines, loc="outside lower center", ncols=4)
     return figure
 
 

@@ -37,7 +37,10 @@ class Response:
 
 @dataclass(frozen=True)
 class Results:
-    """What a target's figures are drawn from: the tables and ``metrics.json`` of a run, and its label's name."""
+    """What a target's figures are drawn from: the tables and ``metrics.json`` of a run, and its label's name.
+
+    ``item`` names a row of ``windows``. Predictions that are not ``cross_validated`` all come from one stored model.
+    """
 
     predictions: pd.DataFrame
     windows: pd.DataFrame
@@ -45,6 +48,8 @@ class Results:
     label: str
     marks: Sequence[str]
     paired: bool = False
+    item: str = "window"
+    cross_validated: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,14 +30,17 @@ def roc_points(rows: pd.DataFrame, classes: tuple[str, ...]) -> pd.DataFrame:
 
 def _roc(result: Results, classes: tuple[str, ...]) -> Plot:
     people = roc_points(result.predictions, classes)
+    source = "Held-out predictions of all folds together." if result.cross_validated else "The stored model's answers."
     if len(classes) == 2:
-        parts = [("Per person", people), ("Per window", roc_points(result.windows, classes))]
-        title, caption = "ROC curve", "Held-out predictions of all folds together."
+        parts = [("Per person", people)]
+        if len(result.windows) != len(result.predictions):  # With one item a person, the curves are the same.
+            parts.append((f"Per {result.item}", roc_points(result.windows, classes)))
+        title, caption = "ROC curve", source
         if result.paired:
             caption += " The reported AUC compares only within pairs, so it differs from this area."
     else:
         parts = [(str(name), points) for name, points in people.groupby("label", sort=False)]
-        title, caption = "ROC curves, per person", "Each class against the rest, all folds together."
+        title, caption = "ROC curves, per person", f"Each class against the rest. {source}"
     curves = [
         (f"{literal(name, 20)}, AUC {auc(points.fpr, points.tpr):.3f}", points.fpr, points.tpr)
         for name, points in parts

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pdeeg.report.page import Plot
-from pdeeg.report.style import GREY, canvas, colour, literal
+from pdeeg.report.style import GREY, canvas, colour, literal, marker
 from pdeeg.targets.base import Results
 from pdeeg.targets.numeric import PREDICTED
 
@@ -31,7 +31,7 @@ def _scatter(people: pd.DataFrame, results: Results, x: tuple[str, str], y: tupl
     with canvas(results.marks) as figure:
         axes = figure.subplots()
         for index, (diagnosis, rows) in enumerate(people.groupby("diagnosis")):
-            look = {"color": colour(index), "marker": "o^sDvPX"[index % 7], "label": f" {literal(diagnosis)}"}
+            look = {"color": colour(index), "marker": marker(index), "label": f" {literal(diagnosis)}"}
             axes.scatter(rows[x[0]], rows[y[0]], s=28, alpha=0.75, linewidths=0, **look)  # type: ignore[arg-type]
         if y[0] == "error":
             axes.axhline(0, color=GREY, linestyle=":", linewidth=1)

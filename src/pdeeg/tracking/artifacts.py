@@ -15,7 +15,7 @@ from pdeeg.tracking.store import STORE_ERRORS, Store, tracking_uri
 
 # Not folds/, which is large and stays in the run's folder.
 RUN_FILES = ["config.yaml", "run.json", "metrics.json", "predictions.csv", "windows.csv.gz", "folds.csv"]
-RUN_FILES += ["history.csv", "quality.csv", "report.html", "plots", "model"]
+RUN_FILES += ["history.csv", "quality.csv", "report.html", "report-files", "plots", "model"]
 
 # The module that MLflow imports for a kind of storage, and the package that has it.
 _CLIENTS = {

@@ -1,7 +1,7 @@
 """gOPDC heat maps, a pretrained image network, and the clinical scores that its latent features predict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 import pandas as pd
@@ -204,7 +204,7 @@ def _classification(lab: StudyContext, section: Section, runs: dict[str, Run]) -
     for name in _MODELS.values():
         plots = run_plots(runs[name].result)
         chosen = (plots[key] for key in ("roc", "confusion", "learning_curves"))
-        section.plots(Plot(plot.image, f"The {name} model. {plot.caption}", plot.wide) for plot in chosen)
+        section.plots(replace(plot, caption=f"The {name} model. {plot.caption}") for plot in chosen)
 
 
 def _patients(cohort: Cohort) -> set[str]:

@@ -50,7 +50,7 @@ def histogram_figure(
                 scores = rows.loc[rows["label"] == name, column]
                 shares = np.full(len(scores), 1 / len(scores))
                 look = {"color": colour(code), "alpha": 0.6, "label": f" {literal(name)} ({len(scores):,})"}
-                axes.hist(scores, n_bins, range=(0, 1), weights=shares, **look)
+                axes.hist(scores, n_bins, range=(0, 1), weights=shares, hatch="//" * code, **look)
             axes.axvline(0.5, color=GREY, linestyle=":", linewidth=1)
             axes.yaxis.set_major_formatter(PercentFormatter(1))
             axes.set(xlim=(0, 1), xlabel=f"Probability of {literal(classes[-1])}", title=f"{title}: {unit}")

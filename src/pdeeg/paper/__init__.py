@@ -1,0 +1,1 @@
+"""What a manuscript needs from a run: its methods, the flow of its cohort, its people, and TRIPOD+AI."""
