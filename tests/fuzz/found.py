@@ -11,4 +11,7 @@ FOUND = {
     "skipping lines that are not there hung": (
         ("refused", "brainvision", "ascii", "a.vhdr", (b"SkipLines=0", b"SkipLines=99999999"))
     ),
+    "a long run of blanks in a key hung": (
+        ("refused", "brainvision", "ascii", "a.vhdr", (b"Codepage", b"Code" + b"\t" * 50_000 + b"page"))
+    ),
 }

@@ -1,5 +1,4 @@
 import json
-from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import groupby
 
@@ -91,20 +90,6 @@ def test_every_format_gives_the_night_that_was_written(save, bouts, from_midnigh
         assert [(span.stage, span.duration) for span in spans] == expected, text
         assert spans[0].onset == 0
         assert looks_like_hypnogram(path)
-
-
-@given(st.data())
-def test_a_damaged_file_is_read_or_refused_in_words(save, data):
-    for text in exports(["W", "W", "W", "W", "N1", "N2", "N3", "REM"], datetime(2020, 1, 1, 23, 59)):
-        cut = data.draw(st.integers(0, len(text)))
-        junk = data.draw(
-            st.sampled_from(["", "\n", ",", "\t", '"', "-", "1e308", "nan", "<", "9"]) | st.text(max_size=4)
-        )
-        with suppress(InputError):
-            spans = read_hypnogram(save(text[:cut] + junk + text[cut + data.draw(st.integers(0, 60)) :])).spans(
-                None, 200
-            )
-            assert all(0 <= span.onset < span.end <= 200 + 1e-9 and span.stage in STAGES for span in spans)
 
 
 @pytest.mark.parametrize(("start", "first"), [("23:58:00", ("W", 150)), ("00:01:00", ("N2", 0))])

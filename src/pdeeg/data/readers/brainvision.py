@@ -1,5 +1,6 @@
 """BrainVision: a text header (.vhdr), text markers (.vmrk) and bare samples (.eeg)."""
 
+import re
 from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
@@ -32,6 +33,8 @@ def open_brainvision(path: Path) -> Header:
     if common.get("dataformat", "").upper() == "ASCII":
         if count(sections.get("ascii infos", {}).get("skiplines") or 0, "SkipLines", least=0) > data.stat().st_size:
             raise Damaged(f"its SkipLines is more than {data.name} has")
+        if re.search(rb"\S[^\S\n]{1000,}\S", path.read_bytes()):  # MNE's time grows with the square of such a run.
+            raise Damaged("its header has a line with 1,000 or more blanks in a row")
         described = describe(mne.io.read_raw_brainvision(path, verbose="error"), typed=False)
         return replace(described, consulted=_marker_file(path, common)[0])
     stored, order = binary.get("binaryformat", "").upper(), common.get("dataorientation", "").upper()
