@@ -1,4 +1,16 @@
-# A trainer, an MLflow server and PostgreSQL. docs/install.md is the manual.
+# A trainer, an MLflow server and PostgreSQL. This has never been built or started. From the checkout:
+#
+#   mkdir my-study
+#   export STUDY="$PWD/my-study" USER_ID="$(id -u)" COMPOSE_FILE="$PWD/docker/compose.yaml"
+#   read -rs POSTGRES_PASSWORD && export POSTGRES_PASSWORD
+#   docker compose up --detach    # MLflow at http://127.0.0.1:5000
+#   docker compose run --rm trainer pdeeg init .
+#   docker compose run --rm trainer pdeeg train model=svm search=tpe \
+#       search.storage=postgresql+psycopg2://pdeeg@postgres/optuna
+#
+# STUDY is the absolute path of an existing folder, and USER_ID its owner, which cannot be 0. The password is fixed when
+# the database first starts. MLFLOW_PORT and POSTGRES_PORT change the ports. MLflow has no login, so it is published on
+# loopback only: reach it from another machine through an SSH tunnel.
 x-pdeeg: &pdeeg
   build:
     context: ..

@@ -1,4 +1,4 @@
-# A Dask cluster whose workers share this workspace. See docs/scale.md.
+# A Dask cluster whose workers share this workspace. See docs/pipeline.md.
 _target_: pdeeg.base.cluster.Dask
 address: null # of a running scheduler, as in tcp://HOST:8786; null: start a cluster on this machine
 n_jobs: -1 # workers of a cluster on this machine; -1: one per core

@@ -1,10 +1,10 @@
-# Dask workers in Slurm jobs, which are cancelled when the command ends. See docs/scale.md.
+# Dask workers in Slurm jobs, which are cancelled when the command ends. See docs/pipeline.md.
 _target_: pdeeg.base.slurm.Slurm
 queue: null # the partition; null: the default one
 account: null # to be charged; null: the default one
 jobs: 4 # how many to submit
 cores: 4 # for each job
-threads: 1 # for each worker; a job holds cores / threads workers
+threads: 1 # for each worker; a job holds cores / threads workers. For networks, set it to cores
 memory: 16GB # for each job
 walltime: "04:00:00" # for each job
 directives: [] # further options of sbatch, as in ["--gres=gpu:1"]

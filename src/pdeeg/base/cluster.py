@@ -1,4 +1,9 @@
-"""`Compute` on a Dask cluster: one that is running, or one started on this machine."""
+"""`Compute` on a Dask cluster: one that is running, or one started on this machine.
+
+The final fit, the report and tracking stay in the command's process. Workers need one Dask thread each, and a restart
+after code changes. The jobs of a worker that dies go to the others. The command gives up after ``compute.wait`` seconds
+without a worker. It has not been run on a network file system.
+"""
 
 import atexit
 import logging

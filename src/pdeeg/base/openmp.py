@@ -1,4 +1,9 @@
-"""Making idle OpenMP and BLAS threads sleep. By default they spin, and so take cores from other programs."""
+"""Making idle OpenMP and BLAS threads sleep. By default they spin, and so take cores from other programs.
+
+Importing pdeeg sets ``OMP_WAIT_POLICY=PASSIVE`` and shortens ``OPENBLAS_THREAD_TIMEOUT``, unless the user has chosen
+otherwise. OpenBLAS is reached only if pdeeg is imported before NumPy. An OpenMP runtime that was loaded earlier is
+reached too: this is tested for GNU's, and not for Intel's or LLVM's.
+"""
 
 import ctypes
 import os

@@ -1,4 +1,10 @@
-"""A bootstrap over people that all contenders share, so that their differences are paired."""
+"""A bootstrap over people that all contenders share, so that their differences are paired.
+
+A person's repeats, seeds and conditions are drawn with them. A difference is taken on the people whom both entries
+tested, and gets a two-sided t-test with the bootstrap's standard error; for the AUC of a single holdout this agrees
+with DeLong's test. Intervals are not corrected, so one can exclude zero while Holm's p is above 0.05. Every entry costs
+power, and choosing entries after seeing their scores voids the correction.
+"""
 
 import itertools
 import warnings

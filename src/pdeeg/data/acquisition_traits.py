@@ -1,4 +1,31 @@
-"""The traits of a recording that are tested against the label, and how far each must differ to count."""
+"""The traits of a recording that are tested against the label, and how far each must differ to count.
+
+Stated traits are the rate, channel set, reference, filters, mains frequency, amplifier and flat channels, from headers
+and BIDS sidecars. Stating nothing is a value too. Two groups' shares must differ by 20 points.
+
+Measured traits come from up to twelve 8 s pieces of 20 raw channels, average-referenced from 8 channels up:
+
+- Reference: Power of the channels' mean over that of the rest, as recorded. Least gap: 6 dB.
+- High-pass edge: Where the spectrum comes within 3 dB of its top below 3 Hz. Least gap: Half an octave. Power below 0.4
+  Hz must differ too, both absolutely and against the 1/f line.
+- Low-pass filter: The steepest lasting fall from a frequency to 1.3 times it. Least gap: 5 dB.
+- Low-pass edge: The -6 dB point of a fall of 10 dB or more. Least gap: A tenth of an octave.
+- Notch, mains power: The dip or peak at 50 and at 60 Hz, against the spectrum beside it. Least gap: 5 dB. A peak must
+  also differ absolutely.
+- Noise floor: The level from 46 to 100 Hz. Least gap: 5 dB. It must also differ against the EEG and its 1/f line, or in
+  how independent the channels are.
+- Windows dropped: Their share, under the run's cleaning. Least gap: 10 points.
+- Muscle: Power at 30-45 Hz: the 90th over the 25th percentile of channels and pieces. Least gap: 4 dB.
+- Movement: Power at 1-3 Hz: the 95th percentile of seconds over the median. Blinks count. Least gap: 5 dB.
+
+Each trait's ranks are correlated with the class, score or martingale residual: between people, and within those who
+have several labels. It counts if it has its gap and p < 0.05, from 4,999 permutations and corrected for all traits by
+max-T. For a score or survival, the groups are those above and below the mean. A stated trait that splits the groups
+without overlap counts from two people a group. One cause can move several traits: a low-pass filter also lowers the
+noise floor.
+
+A recording has one set of traits, so its conditions or stages are not compared. A table of features is not tested.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""What can be said of a cohort before its EEG is read: is it small, and does age, sex or site give the label away?"""
+"""What can be said of a cohort before its EEG is read: is it small, and does age, sex or site give the label away?
+
+Age gets a Kruskal-Wallis test, and sex and site a chi-squared test, with Bonferroni's correction. With more than two
+classes, the AUC is that of the class best told from the rest. About one balanced cohort in twenty is warned by chance.
+The check is skipped for shuffled labels, and where anyone has several labels.
+"""
 
 from dataclasses import dataclass
 

@@ -1,6 +1,12 @@
 """Whether a recording resembles those of a cohort, judged by a small profile of each.
 
 The profile is the same for every transform and model, so it also sees what they are blind to, such as a wrong unit.
+
+Each part is compared with the training recordings' median. Its limit is 1.5 times the 95th percentile of their own
+distances, and never below a fixed floor. For ``edges`` it is 5 robust standard deviations, or that percentile if
+larger. Limits are wider for a small cohort. ``model/seen.json`` holds the medians and limits, and for each training
+recording a digest and up to ten band powers: no signal, id or file name. A model stored without ``edges`` finds gross
+faults, and mostly misses a change of clinic.
 """
 
 from collections.abc import Sequence
