@@ -49,14 +49,12 @@ def run() -> Iterator[Row]:
     training = training_seconds(n_channels, len(files), len(result.history) / N_FOLDS)
     yield Row("A plain script, extrapolated: cleaning, training", f"{cleaning:.0f} s, {training:.0f} s")
 
-    peers = {"vmdpy as it comes": vmdpy.VMD, f"vmdpy stopped at {IMAGES.max_iter} iterations, as pdeeg is": limited()}
-    for name, split in peers.items():
-        seconds, iterations = timed(partial(decompose, signals, split), repeats=1)
-        total = cleaning + seconds / SIGNALS * n_signals + training
-        ratio = total / ours.cpu_seconds
-        target = ("at least 20 times", ratio >= 20) if split is vmdpy.VMD else ()
-        yield Row(f"  in all, {name}", f"{total:,.0f} s, {ratio:.0f} times as long", *target)
-        yield Row(f"    mean iterations on {SIGNALS} of {n_signals:,} signals", f"{np.mean(iterations):.0f}")
+    seconds, iterations = timed(partial(decompose, signals, limited()), repeats=1)
+    total = cleaning + seconds / SIGNALS * n_signals + training
+    ratio = total / ours.cpu_seconds
+    name = f"  in all, with vmdpy stopped at {IMAGES.max_iter} iterations, as pdeeg is"
+    yield Row(name, f"{total:,.0f} s, {ratio:.0f} times as long", "at least 20 times", ratio >= 20)
+    yield Row(f"    mean iterations on {SIGNALS} of {n_signals:,} signals", f"{np.mean(iterations):.0f}")
 
 
 def windows(path: Path) -> np.ndarray:
