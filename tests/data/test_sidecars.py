@@ -74,6 +74,13 @@ def test_bad_spans_are_dropped_however_they_are_spelled(path, table):
     assert signal_key(opened(path)) != before
 
 
+def test_an_empty_list_is_an_empty_sidecar(path):
+    beside(path, "events.json", "[]")
+    beside(path, "events.tsv", "onset,duration,trial_type;0,8,BAD")
+    assert kept(path) == [8, 12, 16]
+    assert said(path) == ""
+
+
 @pytest.mark.parametrize("name", ["eyes_closed", "no_artifact", "artifact-free", "SpO2 artifact", "correct_rejection"])
 def test_other_events_are_not_bad(name):
     assert not is_bad(name)

@@ -47,12 +47,13 @@ def fields(recording: Path, ending: str) -> dict[str, Any]:
 
 
 def json_object(path: Path) -> dict[str, Any]:
-    """Read a JSON sidecar. One that does not exist is empty."""
+    """Read a JSON sidecar. One that does not exist is empty, as is ``[]``, which the Iowa cohort has."""
     if not path.exists():
         return {}
     text = read_text(path)
     try:
-        return dict(json.loads(text).items())
+        found = json.loads(text)
+        return {} if found == [] else dict(found.items())
     except (ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{path} is not a JSON object ({error}). Mend or remove it.") from error
 
