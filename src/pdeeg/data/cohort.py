@@ -1,12 +1,16 @@
 """Who is in a cohort, which files are theirs, and what each is labelled."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
 from pdeeg.base.errors import Notice
+
+NO_WINDOW, UNREADABLE, UNSELECTED = "No usable window", "Missing or unreadable", "Not selected by data.where"
+NO_STAGES = "Without the sleep stages"
 
 
 @dataclass(frozen=True)
@@ -61,14 +65,40 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Remaining:
+    """How many recordings and people are left after a step, and the ``reason`` for which that step drops any."""
+
+    reason: str
+    recordings: int
+    people: int
+
+    @classmethod
+    def of(cls, reason: str, sources: Sequence[Source]) -> Self:
+        return cls(reason, len(sources), len({source.subject for source in sources}))
+
+    @classmethod
+    def of_rows(cls, reason: str, rows: pd.DataFrame) -> Self:
+        """Count in a table with the columns subject and recording."""
+        return cls(reason, len(rows[["subject", "recording"]].drop_duplicates()), rows["subject"].nunique())
+
+
+@dataclass(frozen=True)
 class Cohort:
-    """Labelled recordings. ``label`` names what is predicted; the last of ``classes`` is the positive one."""
+    """Labelled recordings. ``label`` names what is predicted; the last of ``classes`` is the positive one.
+
+    ``flow`` counts the recordings that were found, and then those left after each step that could drop some.
+    """
 
     name: str
     sources: tuple[Source, ...]
     label: str
     classes: tuple[str, ...]
     notices: tuple[Notice, ...] = ()
+    flow: tuple[Remaining, ...] = field(default=(), compare=False)
+
+    def keeping(self, sources: Sequence[Source], reason: str) -> Self:
+        """Return the cohort with only these recordings. The others are lost for ``reason``."""
+        return replace(self, sources=tuple(sources), flow=(*self.flow, Remaining.of(reason, sources)))
 
     @property
     def labels(self) -> pd.DataFrame:

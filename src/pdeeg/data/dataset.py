@@ -9,7 +9,7 @@ from pdeeg.base.bounds import Positive
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.data import labels
 from pdeeg.data.broken import readable
-from pdeeg.data.cohort import Cohort, Source, Span
+from pdeeg.data.cohort import NO_STAGES, UNREADABLE, UNSELECTED, Cohort, Remaining, Source, Span
 from pdeeg.data.duplicates import duplicate_notices, refuse_duplicates
 from pdeeg.data.events import is_bad, is_break
 from pdeeg.data.labels import Values
@@ -109,39 +109,37 @@ class Dataset(ABC):
 
     def load(self) -> Cohort:
         """Return the recordings, labelled with their classes."""
-        sources, discovered = self._discovered()
-        notices = list(discovered)
-
-        def noted(step: Step) -> list[Source]:
-            notices.extend(step[1])
-            return step[0]
-
+        noted = _Steps()
+        sources = noted(self._discovered(), "")
         label = self._label_column(sources)
         by_events = label == "condition" and not any(label in source.attributes for source in sources)
         if self.where:
-            sources = noted(labels.select(sources, self.where))
+            sources = noted(labels.select(sources, self.where), UNSELECTED)
         if by_events:
-            sources = [replace(s, spans=_conditions(self.events(s))) for s in noted(self._readable(sources))]
+            sources = noted(self._readable(sources), UNREADABLE)
+            sources = [replace(source, spans=_conditions(self.events(source))) for source in sources]
         else:
             sources = [replace(source, label=_value(source, label)) for source in sources]
-        sources = noted(self._labelled(sources, label))
+        sources = noted(self._labelled(sources, label), f"No value for {label}")
         wanted = self.classes
         if self.threshold is not None:
             names = labels.sides(label, self.threshold, self.positive, self.classes)
-            sources, wanted = noted(labels.split(sources, label, self.threshold, names)), list(names.values())
+            sources, unread = labels.split(sources, label, self.threshold, names)
+            sources = noted(([source for source in sources if source.labels], unread), f"No number for {label}")
+            wanted = list(names.values())
         elif self.merge:
             sources = labels.merge(sources, self.merge)
         classes = labels.choose(sources, wanted, list(self.merge or ()), label, self.name)
-        sources = labels.restrict(sources, classes)
+        sources = noted((labels.restrict(sources, classes), []), "Of another class")
         if not by_events:
-            sources = noted(self._readable(sources))
+            sources = noted(self._readable(sources), UNREADABLE)
         if self.stages:
-            sources = noted(self._staged(sources, self.stages))
+            sources = noted(self._staged(sources, self.stages), NO_STAGES)
         if empty := [name for name in classes if not any(name in source.labels for source in sources)]:
-            reasons = [notice.message for notice in notices if notice.code == "excluded_recording"]
+            reasons = [notice.message for notice in noted.notices if notice.code == "excluded_recording"]
             problem = f"Nobody in {self.name} is left with {label} {listing(empty)}. Mend this or change data.classes:"
             raise InputError("\n".join([problem, *reasons[-5:]]))
-        return Cohort(self.name, tuple(sources), label, classes, tuple(notices))
+        return Cohort(self.name, tuple(sources), label, classes, tuple(noted.notices), tuple(noted.flow))
 
     def load_numbers(self, read: Callable[[Sequence[Source], str], list[str]]) -> Cohort:
         """Return the recordings for a target without classes.
@@ -154,16 +152,21 @@ class Dataset(ABC):
                 f"data.{unused[0]} makes classes, and this target has none. Set data.{unused[0]}=null. To keep only "
                 "some people, write 'data.where={group:PD}'."
             )
-        sources, notices = self._discovered()
+        noted = _Steps()
+        sources = noted(self._discovered(), "")
         label = self._label_column(sources)
-        sources, selected = labels.select(sources, self.where) if self.where else (sources, [])
-        sources, unlabelled = self._labelled([replace(s, label=_value(s, label)) for s in sources], label)
+        if self.where:
+            sources = noted(labels.select(sources, self.where), UNSELECTED)
+        sources = [replace(source, label=_value(source, label)) for source in sources]
+        sources = noted(self._labelled(sources, label), f"No value for {label}")
         found = list(zip(sources, read(sources, label), strict=True))
         unread = labels.left_out((source.subject for source, text in found if not text), f"lack a number for {label}")
-        sources, broken = self._readable([replace(source, label=text) for source, text in found if text])
-        sources, staged = self._staged(sources, self.stages) if self.stages else (sources, [])
-        every = (*notices, *selected, *unlabelled, *unread, *broken, *staged)
-        return Cohort(self.name, tuple(sources), label, (), every)
+        sources = [replace(source, label=text) for source, text in found if text]
+        sources = noted((sources, unread), f"No number for {label}")
+        sources = noted(self._readable(sources), UNREADABLE)
+        if self.stages:
+            sources = noted(self._staged(sources, self.stages), NO_STAGES)
+        return Cohort(self.name, tuple(sources), label, (), tuple(noted.notices), tuple(noted.flow))
 
     def _discovered(self) -> Step:
         sources, notices = self.discover()
@@ -213,6 +216,20 @@ class Dataset(ABC):
         from pdeeg.data.sleep.staging import with_stages
 
         return with_stages(sources, stages, self.scoring)
+
+
+class _Steps:
+    """Called with each step and its reason to drop recordings, it keeps the notices and counts what is left."""
+
+    def __init__(self) -> None:
+        self.notices: list[Notice] = []
+        self.flow: list[Remaining] = []
+
+    def __call__(self, step: Step, reason: str) -> list[Source]:
+        sources, notices = step
+        self.notices += notices
+        self.flow.append(Remaining.of(reason, sources))
+        return sources
 
 
 def _conditions(events: Sequence[Span]) -> tuple[Span, ...]:

@@ -43,6 +43,9 @@ class RunInfo:
         Time spent on ``features``, ``cross_validation`` and ``final_fit``.
     details
         What each fold's model chose for itself, such as features or settings.
+    flow, libraries
+        Each `pdeeg.data.cohort.Remaining` from the recordings found to those with features, and the versions of the
+        main libraries. Runs of the first release have neither.
     """
 
     name: str
@@ -67,6 +70,8 @@ class RunInfo:
     cleaning: dict[str, Any] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     details: list[dict[str, Any]] = field(default_factory=list)
+    flow: list[dict[str, Any]] = field(default_factory=list)
+    libraries: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

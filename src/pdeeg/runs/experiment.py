@@ -60,7 +60,8 @@ class Inputs:
         cohort = self._everyone
         if not self.is_table:
             kept = tuple(cohort.sources[number] for number in self._plan.kept)
-            cohort = replace(cohort, sources=kept, notices=(*cohort.notices, *self._plan.notices))
+            cohort = cohort.keeping(kept, "Too few channels or too low a rate")
+            cohort = replace(cohort, notices=(*cohort.notices, *self._plan.notices))
         return replace(cohort, notices=(*cohort.notices, *self.data.duplicates(cohort.sources)))
 
     @property

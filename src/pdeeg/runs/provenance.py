@@ -1,9 +1,12 @@
 """When, how and from which code a run was started."""
 
+import platform
 import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from datetime import datetime
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +24,16 @@ def provenance() -> dict[str, Any]:
         "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
         "directory": str(lasting(Path.cwd())),
         "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "libraries": _libraries(),
     }
+
+
+def _libraries() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in ("mne", "numpy", "scipy", "scikit-learn", "torch", "xgboost", "optuna"):
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
 
 
 def _git(folder: Path, *arguments: str) -> str:

@@ -12,6 +12,7 @@ from pdeeg.data.quality import FINDINGS
 from pdeeg.data.quality import dropped as dropped_windows
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.wording import item, marks, task
+from pdeeg.paper.sections import add_paper
 from pdeeg.report.members import add_members
 from pdeeg.report.page import Card, Page, Plot, Section
 from pdeeg.report.stability import stability_table, stability_text
@@ -43,6 +44,7 @@ def write_report(result: RunResult, folder: Path) -> Path:
     add_members(page, info.details)
     _stability(page, result)
     add_quality(page.section("Data"), result)
+    add_paper(page, result)
     add_provenance(page.section("Settings and provenance"), result)
     return page.write(folder / "report.html")
 

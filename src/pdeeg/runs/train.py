@@ -15,6 +15,7 @@ from pdeeg.base.console import say, warn
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import digest, read_stamped
 from pdeeg.covariates.gain import covariate_metrics
+from pdeeg.data.cohort import NO_WINDOW, Remaining
 from pdeeg.evaluate.by_site import several_sites, site_metrics
 from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.evaluate.result import FORMAT, RunInfo, RunResult
@@ -188,8 +189,9 @@ def evaluate(
     if several_sites(X.table):
         sites = site_metrics(found.windows, X.target, experiment.seed, paired=experiment.cv.paired)
 
+    flow = [asdict(step) for step in (*cohort.flow, Remaining.of_rows(NO_WINDOW, X.table))] if cohort.flow else []
     result = RunResult(
-        info=replace(info, cleaning=experiment.preparation, seconds=seconds, details=found.details),
+        info=replace(info, cleaning=experiment.preparation, seconds=seconds, details=found.details, flow=flow),
         config=experiment.config,
         metrics={
             "format": FORMAT,

@@ -225,6 +225,11 @@ class Target(ABC):
     def curve(self, predictions: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         """Return a file name and the points of the main figure, x and y first."""
 
+    def people(self, predictions: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        """Return a table of each person's answer, and a few words on how to read it."""
+        table = predictions.groupby(["subject", "label"])[self.columns].mean().reset_index()
+        return table, "Answers from several repeats are averaged."
+
     def remarks(self, metrics: Mapping[str, Any]) -> list[str]:
         """Return sentences to go with the headline, in the terminal and the report."""
         return []

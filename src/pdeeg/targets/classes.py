@@ -15,6 +15,7 @@ from pdeeg.data.dataset import Dataset
 from pdeeg.targets.base import Response, Results, Target
 from pdeeg.targets.class_metrics import METRICS, ClassScorer, probability_columns
 from pdeeg.targets.intervals import Floats
+from pdeeg.targets.people import class_people
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -137,6 +138,9 @@ class Classes(Target):
         from pdeeg.targets.class_plots import class_plots
 
         return class_plots(results, self.classes)
+
+    def people(self, predictions: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        return class_people(predictions, self.classes)
 
     def curve(self, predictions: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         from pdeeg.targets.class_plots import roc_points

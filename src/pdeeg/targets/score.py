@@ -18,6 +18,7 @@ from pdeeg.report.text import interval, number
 from pdeeg.targets.base import Results
 from pdeeg.targets.intervals import Floats
 from pdeeg.targets.numeric import PREDICTED, NumericTarget, number_text, read_numbers
+from pdeeg.targets.people import score_people
 from pdeeg.targets.score_metrics import BASELINE, METRICS, ScoreScorer
 
 if TYPE_CHECKING:
@@ -143,6 +144,9 @@ class Score(NumericTarget):
         from pdeeg.targets.score_plots import score_plots
 
         return score_plots(results)
+
+    def people(self, predictions: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        return score_people(predictions)
 
     def curve(self, predictions: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         people = predictions.groupby(["subject", "label"])[PREDICTED].mean().reset_index()

@@ -17,6 +17,7 @@ from pdeeg.data.text import match
 from pdeeg.targets.base import Results
 from pdeeg.targets.intervals import Floats
 from pdeeg.targets.numeric import PREDICTED, NumericTarget, number_text, read_numbers
+from pdeeg.targets.people import risk_people
 from pdeeg.targets.survival_metrics import (
     CENSORED,
     METRICS,
@@ -121,6 +122,9 @@ class Survival(NumericTarget):
         from pdeeg.targets.survival_plots import survival_plots
 
         return survival_plots(results, self.by_risk(results.predictions))
+
+    def people(self, predictions: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        return risk_people(self.by_risk(predictions))
 
     def curve(self, predictions: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         groups = self.by_risk(predictions).groupby("risk", observed=True)["y"]

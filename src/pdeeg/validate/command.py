@@ -133,6 +133,7 @@ def _evaluate(run: Run, predictor: Predictor, settings: Settings) -> tuple[RunRe
         mlflow_run_id="",
         seconds={"validation": seconds},
         details=[],
+        flow=[asdict(step) for step in cohort.flow],
         **origin(),
     )
     fold = {"fold": 0, "n_train": len(then), "n_test": n_people, "seconds": seconds}

@@ -42,7 +42,7 @@ def labelled_cohort(settings: Settings, trained: RunResult, covariates: Sequence
     notices += labels.left_out(
         others, f"are of a class that the model lacks ({listing(set(cohort.classes) - set(names))})"
     )
-    return replace(cohort, sources=kept, classes=classes, notices=tuple(notices))
+    return replace(cohort.keeping(kept, "Of a class that the model lacks"), classes=classes, notices=tuple(notices))
 
 
 def match_classes(found: Sequence[str], wanted: Sequence[str], *, in_order: bool = False) -> dict[str, str]:

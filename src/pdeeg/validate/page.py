@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from pdeeg.audit.figures import reliability_figure, score_bins_figure
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.wording import marks, task
+from pdeeg.paper.sections import add_paper
 from pdeeg.report.page import Page, Plot, Section
 from pdeeg.report.style import GREY, canvas, colour
 from pdeeg.report.text import interval, number
@@ -26,6 +27,7 @@ def write_page(result: RunResult, shifts: pd.Series, folder: Path) -> None:
     _cohorts(page.section("How the cohorts differ"), result, shifts)
     _overlap(page.section("People who were in training"), about)
     add_quality(page.section("Data"), result)
+    add_paper(page, result)
     add_provenance(page.section("Settings and provenance").facts({"Model": about["run"]}), result)
     page.write(folder / "report.html")
 

@@ -1,7 +1,7 @@
 """Choosing who can be scored: people whose data the model takes, and who were not in training."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pdeeg.base.console import progress
 from pdeeg.base.errors import InputError, Notice, listing
@@ -71,7 +71,7 @@ def _named(cohort: Cohort, settings: Settings) -> list[str]:
 
 
 def _without(cohort: Cohort, left_out: dict[str, str], trained: RunResult) -> Cohort:
-    rest = replace(cohort, sources=tuple(source for source in cohort.sources if source.subject not in left_out))
+    rest = cohort.keeping([one for one in cohort.sources if one.subject not in left_out], "In training, or excluded")
     people = rest.labels
     if left_out and (people["subject"].nunique() < _FEWEST_PEOPLE or set(cohort.classes) - set(people["label"])):
         raise InputError(
@@ -109,4 +109,4 @@ def _judged(cohort: Cohort, predictor: Predictor, settings: Settings) -> tuple[C
             notices.append(
                 Notice(code, f"{len(own)} of {len(usable)} recordings ({who}). The first: {own[0][1].message}")
             )
-    return replace(cohort, sources=tuple(usable)), copies, [*refused, *notices]
+    return cohort.keeping(usable, "Does not fit the model"), copies, [*refused, *notices]
