@@ -1,4 +1,4 @@
-# `make docs` builds site/ from the pages of docs/ and the public API's docstrings.
+# `make docs` builds site/ from the pages of docs/, the docstrings, the commands' help and conf/.
 site_name: pdeeg
 strict: true
 use_directory_urls: false # so that the pages open from the disk
@@ -19,6 +19,7 @@ validation:
   anchors: warn
 
 markdown_extensions:
+  - attr_list
   - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences
 
@@ -40,10 +41,8 @@ plugins:
 
 nav:
   - README.md
-  - Python: [python.md, examples/README.md, reference.md]
-  - Your own data: [data.md, bids.md, features.md, recordings.md, sleep.md, cleaning.md, public-cohorts.md]
-  - Methods: [targets.md, models.md, studies.md, statistics.md]
-  - Evaluation: [evaluation.md, search.md, audit.md, compare.md, validate.md, predict.md]
-  - Pipeline and tracking: [configuration.md, pipeline.md, tracking.md, recovery.md, scale.md]
-  - Development: [install.md, extending.md, architecture.md, CONTRIBUTING.md]
-  - Measurements: [results.md, performance.md]
+  - tutorial.md
+  - How to: [install.md, data.md, experiments.md, apply.md, pipeline.md, examples/README.md]
+  - Methods and results: [methods.md, studies.md, results.md]
+  - Development: [extending.md, architecture.md, CONTRIBUTING.md]
+  - Reference: [reference.md, commands.md, settings.md, rules.md] # docs/hooks.py makes the last three

@@ -18,7 +18,7 @@ overwrite: false       # Whether a finished run in `out` may be replaced
 name: null             # The run's name in MLflow. Default: from the model, transform and data
 shuffle_labels: false  # Deal the labels out at random: a sound experiment then scores at chance
 final_fit: true        # Also fit one model on everyone, and keep it
-harmonise: null        # Remove each site's own level from the features: recentre or combat. See docs/validate.md
+harmonise: null        # Remove each site's own level from the features: recentre or combat. See docs/apply.md
 
 covariates:   # Participant columns, as in [age,sex]
   remove: []  # Take these out of the features, by slopes fitted on each fold's training people

@@ -1,4 +1,4 @@
-# San Diego: 15 patients off and on medication, and 16 controls. See docs/public-cohorts.md.
+# San Diego: 15 patients off and on medication, and 16 controls. See docs/data.md.
 _target_: pdeeg.data.public.dataset.PublicDataset
 cohort: ds002778
 root: null # a copy that you have; null: download 0.6 GB into the workspace

@@ -1,4 +1,4 @@
-# New Mexico: 25 patients off and on medication, and 25 controls. See docs/public-cohorts.md.
+# New Mexico: 25 patients off and on medication, and 25 controls. See docs/data.md.
 _target_: pdeeg.data.public.dataset.PublicDataset
 cohort: ds003490
 root: null # a copy that you have; null: download 6.3 GB into the workspace

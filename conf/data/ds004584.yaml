@@ -1,4 +1,4 @@
-# Iowa: 100 patients and 49 controls at rest, eyes open. See docs/public-cohorts.md.
+# Iowa: 100 patients and 49 controls at rest, eyes open. See docs/data.md.
 _target_: pdeeg.data.public.dataset.PublicDataset
 cohort: ds004584
 root: null # a copy that you have; null: download 3.1 GB into the workspace

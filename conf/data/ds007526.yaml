@@ -1,4 +1,4 @@
-# Tel Aviv: 116 patients and 28 controls at rest, eyes open. See docs/public-cohorts.md.
+# Tel Aviv: 116 patients and 28 controls at rest, eyes open. See docs/data.md.
 _target_: pdeeg.data.public.dataset.PublicDataset
 cohort: ds007526
 root: null # a copy that you have; null: download 2.3 GB into the workspace

@@ -1,4 +1,4 @@
-# Tables of features, from pdeeg features or another tool. See docs/features.md.
+# Tables of features, from pdeeg features or another tool. See docs/data.md.
 _target_: pdeeg.data.features.dataset.FeatureDataset
 root: ??? # a folder with features.tsv and participants.tsv, one table with both kinds of column, or a list of such
 label: null # a participant column, session, condition or stage; null: a column named label, group or diagnosis

@@ -1,4 +1,4 @@
-# Several cohorts as one, on their shared channels and a common rate. See docs/public-cohorts.md.
+# Several cohorts as one, on their shared channels and a common rate. See docs/data.md.
 _target_: pdeeg.data.pooled.PooledDataset
 cohorts: [ds004584, ds007526] # public cohorts, names in roots, or paths of your own BIDS folders and tables
 roots: # copies that you have; null: download. Name a cohort of your own with +data.roots.NAME=PATH

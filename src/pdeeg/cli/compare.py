@@ -1,7 +1,7 @@
 """Rank finished runs, and test each against the best on the same people.
 
 pdeeg compare
-pdeeg compare --filter "tags.data = 'bids'"
+pdeeg compare --filter "tags.data = 'my-study'"
 pdeeg compare runs/2026-01-31-vmd_cnn runs/2026-01-31-logistic
 """
 

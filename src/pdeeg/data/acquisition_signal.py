@@ -1,4 +1,4 @@
-"""Marks that equipment, filters and the body leave on a raw signal. docs/audit.md defines each."""
+"""Marks that equipment, filters and the body leave on a raw signal. `acquisition_traits` defines each."""
 
 import numpy as np
 from numpy.typing import NDArray
