@@ -64,7 +64,8 @@ def add_losses(
     for way, table in tables.items():
         if way != "measure" and on_scalp(list(table["part"])):
             caption = "A white dot marks a loss whose 95% interval lies above zero."
-            plots.append(Plot(loss_map(table, f"Without each {way}", f"Loss in {metric}", marks), caption))
+            figure = loss_map(table, f"Without each {way}", f"Loss in {metric}", marks)
+            plots.append(Plot(figure, caption, name="scalp map of loss"))
     section.plots([*plots, *more])
     names = COLUMNS | {target.main: f"{metric} without it", "loss": f"Loss in {metric}"}
     for way, table in tables.items():
@@ -78,6 +79,7 @@ def loss_figure(table: pd.DataFrame, title: str, marks: Sequence[str], metric: s
         axes.barh(rows, table["loss"], color=colour(0))
         axes.hlines(rows, table["low"], table["high"], color=INK, linewidth=1)
         axes.axvline(0, color=GREY, linewidth=1)
+        axes.locator_params(axis="x", nbins=5)
         axes.set_yticks(rows, [literal(name) for name in table["part"]])
         axes.set(xlabel=f"Loss in {metric} per person", title=title, ylim=(len(table) - 0.4, -0.6))
     return figure
@@ -100,4 +102,4 @@ def _association_plots(
         f"The {way}s with the largest loss, as measured in the held-out people. Red: a higher value goes with a "
         f"higher {X.target.quantity('')}; blue: with a lower one. They were chosen on these people, so this is no test."
     )
-    return [Plot(association_maps(found, marks), caption, wide=True)]
+    return [Plot(association_maps(found, marks), caption, wide=True, name="scalp maps of association")]

@@ -53,7 +53,7 @@ def flow_table(result: RunResult) -> pd.DataFrame:
 def flow_text(result: RunResult) -> str:
     first, *losses, last = flow_table(result).to_numpy().tolist()
     name = unit(result)
-    scored = f"scored (people: {result.target.census(result.predictions)})."
+    scored = f"scored ({result.target.census(result.predictions)})."
     start = f"{counted(first[1], name)} of {counted(first[2], 'person')}"
     if not losses:
         return f"All {start} that were {first[0].lower()} were {scored}"

@@ -83,7 +83,7 @@ def canvas(marks: Sequence[str], width: float = 5.2, height: float = 4.6) -> Ite
 
 
 @contextmanager
-def rendering(settings: Mapping[str, Any] | None = None) -> Iterator[None]:
+def rendering(settings: Mapping[Any, Any] | None = None) -> Iterator[None]:
     """Apply the shared style, and further settings of Matplotlib's, while a figure is turned into a file."""
     with matplotlib.rc_context({**_STYLE, **(settings or {})}), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the page's tables still show it.
