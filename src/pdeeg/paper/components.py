@@ -14,6 +14,7 @@ _NAMES = {
     "Spectrogram": "spectrograms",
     "Vmd": "images of variational modes (Dragomiretskiy and Zosso, 2014)",
     "Auto": "a weighted blend of models",
+    "ChannelMean": "the mean over channels",
     "Cox": "ridge-penalised proportional hazards regression (Cox, 1972)",
     "KernelRidge": "kernel ridge regression",
     "LogisticRegression": "logistic regression",
