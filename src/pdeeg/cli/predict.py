@@ -28,12 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="PATH", help=f"{about} for a folder of recordings")
     about = "for a model of sleep stages: give it once for each FILE, in their order"
     parser.add_argument("--hypnogram", action="append", type=Path, metavar="PATH", help=about)
+    add_reading(parser)
+    about = "for a model with covariates: give each once for each FILE; default: a BIDS file's participants.tsv"
+    parser.add_argument("--covariate", action="append", default=[], metavar="NAME=VALUE", help=about)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that change how a new recording is read."""
     about = "what the hypnograms' numbers mean: yasa, rk or 1:N3,2:N2,...; default: as in training"
     parser.add_argument("--stage-codes", type=_codes, metavar="CODES", help=about)
     about = "the share of the model's channels that may be interpolated; default: the run's preprocess.max_missing"
     parser.add_argument("--max-missing", type=float, metavar="SHARE", help=about)
-    about = "for a model with covariates: give each once for each FILE; default: a BIDS file's participants.tsv"
-    parser.add_argument("--covariate", action="append", default=[], metavar="NAME=VALUE", help=about)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -43,7 +43,7 @@ def prediction_page(predictions: Sequence[Prediction], result: RunResult) -> Pag
     notices += dict.fromkeys(notice for found in predictions for notice in found.notices)
     title = f"Predictions of {info.model}, trained on {info.data}"
     page = Page(title, f"{task(result)}  ·  {info.transform}  ·  research use only", notices)
-    page.section("Answers").table(_answers(predictions, result)).text(result.target.answer_meaning())
+    page.section("Answers").table(answers_table(predictions, result)).text(result.target.answer_meaning())
     _performance(page.section("How well the model does"), result)
     answered = [found for found in predictions if found.outputs]
     for found in answered[:_MOST_DETAILED]:
@@ -59,7 +59,7 @@ def prediction_page(predictions: Sequence[Prediction], result: RunResult) -> Pag
 def print_predictions(predictions: Sequence[Prediction], result: RunResult) -> None:
     info, scores, main = result.info, result.metrics["subject"], result.target.main
     flags = "".join(f" [{mark.lower()}]" for mark in marks(info))
-    print_table(_answers(predictions, result), f"{info.model}, trained on {info.data}: {task(result)}{flags}")
+    print_table(answers_table(predictions, result), f"{info.model}, trained on {info.data}: {task(result)}{flags}")
     score = f"{number(scores.get(main))} (95% CI {interval(scores.get(f'{main}_ci'))})"
     title = result.target.metrics[main].title
     stdout().print(f"Cross-validated {title} per person: {score}. {RESEARCH_ONLY}", soft_wrap=True)
@@ -73,7 +73,7 @@ def _name(found: Prediction, among: Sequence[Prediction]) -> str:
     return name if sum(Path(other.file).name == name for other in among) == 1 else found.file
 
 
-def _answers(predictions: Sequence[Prediction], result: RunResult) -> pd.DataFrame:
+def answers_table(predictions: Sequence[Prediction], result: RunResult) -> pd.DataFrame:
     rows = []
     for found in predictions:
         codes = listing(dict.fromkeys(notice.code.replace("_", " ") for notice in found.notices))
@@ -109,35 +109,62 @@ def _kept(found: Prediction) -> str:
     return f"{kept:,} of {kept + sum(found.quality['windows_dropped'].values()):,}"
 
 
-def _performance(section: Section, result: RunResult) -> None:
+def performance(result: RunResult) -> tuple[str, list[Card]]:
+    """Return how the model was scored, and its scores."""
     scores, target = result.metrics["subject"], result.target
     how = "had seen other windows of that person" if result.info.leaky else "never saw that person"
-    section.text(
+    text = (
         f"Cross-validated scores ({result.info.cv}) for {result.predictions['subject'].nunique()} people of "
         f"{result.info.data}, each from a model that {how}. Expect less from another clinic, device or protocol."
-    ).cards(
+    )
+    return text, [
         Card(target.metrics[key].title, number(scores.get(key)), f"95% CI {interval(scores.get(f'{key}_ci'))}")
         for key in target.headline
-    )
-    for remark in target.remarks(result.metrics):
+    ]
+
+
+def _performance(section: Section, result: RunResult) -> None:
+    text, cards = performance(result)
+    section.text(text).cards(cards)
+    for remark in result.target.remarks(result.metrics):
         section.text(remark)
 
 
 def _details(section: Section, found: Prediction, result: RunResult) -> None:
+    section.cards(answer_cards(found, result))
+    if facts := answer_facts(found):
+        section.facts(facts)
+    section.plots(answer_plots(found, result))
+
+
+def answer_cards(found: Prediction, result: RunResult) -> list[Card]:
+    """Return the answer, and then the recording's quality."""
     if found.probabilities and found.label:
         card = Card("Answer", found.label, f"probability {number(found.probabilities[found.label], 2)}")
     else:
         card = Card(_quantity(result), number(found.predicted, 2), f"above {_rank(found, result)} of held-out people")
-    section.cards([card, *_quality_cards(found)])
+    return [card, *_quality_cards(found)]
+
+
+def answer_facts(found: Prediction) -> dict[str, str]:
+    """Return the covariates that were used, and what was found in the channels."""
     findings = found.quality["findings"] if found.quality else {}
-    if facts := {name.capitalize(): text or UNDEFINED for name, text in (found.covariates | findings).items()}:
-        section.facts(facts)
+    return {name.capitalize(): text or UNDEFINED for name, text in (found.covariates | findings).items()}
+
+
+def answer_plots(found: Prediction, result: RunResult) -> list[Plot]:
+    """Draw the answer among the held-out people's, and over time."""
     results = Results(result.predictions, result.windows, result.metrics, result.info.label, marks(result.info))
     among = "Dots are the training people, as cross-validation scored them. The dashed line is this answer."
     plots = [Plot(result.target.among(results, np.array(found.outputs)), among)]
     if len(found.course.drop_duplicates()) > 1:  # Some models give one answer for a whole recording.
         plots.append(Plot(_course(found, result), "Each dot is a moment of this recording. The line is the mean."))
-    section.plots(plots)
+    return plots
+
+
+def shown_column(found: Prediction) -> int:
+    """Return the output to follow: the positive one of two classes, the likeliest of more, or the only one."""
+    return 1 if len(found.outputs) == 2 else int(np.argmax(found.outputs))
 
 
 def _quality_cards(found: Prediction) -> list[Card]:
@@ -154,7 +181,7 @@ def _quality_cards(found: Prediction) -> list[Card]:
 
 
 def _course(found: Prediction, result: RunResult) -> Figure:
-    at = 1 if len(found.outputs) == 2 else int(np.argmax(found.outputs))
+    at = shown_column(found)
     with canvas(marks(result.info), height=3.4) as figure:
         axes = figure.subplots()
         size = 20 if len(found.course) < 300 else 4

@@ -1,11 +1,12 @@
 """Applying a stored model to new recordings. It needs nothing but the model's folder."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -26,11 +27,11 @@ from pdeeg.models.stored import Pipeline
 from pdeeg.models.training_summary import TrainingSummary
 from pdeeg.predict.covariates import known_of, needed, person_covariates
 from pdeeg.predict.prediction import Prediction, answer
+from pdeeg.predict.quality import quality_of, scarcity_notices
 from pdeeg.predict.rows import Rows, predict_rows
 from pdeeg.transforms.cache import FeatureCache
 from pdeeg.transforms.extract import Extraction, extract
-
-_LEAST_SHARE_KEPT, _LEAST_SECONDS = 0.5, 20
+from pdeeg.transforms.features import Features
 
 
 @dataclass(frozen=True)
@@ -95,9 +96,17 @@ class Predictor:
         ``covariates``, such as ``{"age": 70}``, go before those in the ``participants.tsv`` of a BIDS file.
         A model of a table of features takes one row.
         """
-        model, cleaning, target, seen = self.pipeline.model, self.pipeline.cleaning, self.pipeline.target, self.seen
-        if cleaning is None or seen is None or not isinstance(file, str | os.PathLike):
+        if self.takes_rows or not isinstance(file, str | os.PathLike):
             return _only(self.predict_rows(file, covariates))
+        with self.examine(file, hypnogram, covariates) as (prediction, _, _):
+            return prediction
+
+    @contextmanager
+    def examine(
+        self, file: str | Path, hypnogram: str | Path | None = None, covariates: Mapping[str, object] | None = None
+    ) -> Iterator[tuple[Prediction, Source, Features]]:
+        """Yield a recording's answer, the parts of it that were used, and its items, which are deleted afterwards."""
+        model, target, (cleaning, seen) = self.pipeline.model, self.pipeline.target, self._for_recordings()
         source = single_source(Path(file).expanduser().absolute())
         _check(EegFile(source.path, source.not_eeg), cleaning, seen)
         values, gaps = person_covariates(model, source.path.name, covariates or {}, lambda: known_of(source))
@@ -112,25 +121,21 @@ class Predictor:
                 raise InputError(_unusable(source.path, error, judged)) from error
             X = attach(found.features, pd.DataFrame(values, index=found.features.table["recording"].unique()))
             items = target.predict(model, X.unlabelled())
-        if not np.isfinite(items).all():
-            raise InputError(f"The model gives no finite answer for {source.path}. Check it with pdeeg inspect.")
-        quality = _quality(found)
-        return Prediction(
-            file=str(file),
-            **answer(target, items),
-            covariates=values,
-            notices=(
-                *gaps,
-                *judged,
-                *staging,
-                *found.notices,
-                *_quality_notices(source.path, quality),
-                *placing_notices(model, X),
-            ),
-            quality=quality,
-            novelty=novelty,
-            course=pd.DataFrame(items, columns=list(target.classes or target.columns)).groupby(X.table["onset"]).mean(),
-        )
+            if not np.isfinite(items).all():
+                raise InputError(f"The model gives no finite answer for {source.path}. Check it with pdeeg inspect.")
+            quality = quality_of(found)
+            notices = (*gaps, *judged, *staging, *found.notices, *scarcity_notices(source.path, quality))
+            by_item = pd.DataFrame(items, columns=list(target.classes or target.columns))
+            prediction = Prediction(
+                file=str(file),
+                **answer(target, items),
+                covariates=values,
+                notices=(*notices, *placing_notices(model, X)),
+                quality=quality,
+                novelty=novelty,
+                course=by_item.groupby(X.table["onset"]).mean(),
+            )
+            yield prediction, source, X.unlabelled()
 
     def judge(self, source: Source) -> tuple[dict[str, float], list[Notice]]:
         """Return a recording's distances from the training recordings, and what its user should know.
@@ -217,7 +222,7 @@ def _parts(source: Source, hypnogram: Path | None, seen: TrainingSummary) -> tup
         return source, notices + [unused] * bool(hypnogram)
     source = replace(source, hypnogram=hypnogram or hypnogram_beside(source.path))
     try:
-        bouts, staging = hypnogram_spans(source, seen.scoring)
+        bouts, staging = hypnogram_spans(source, seen.scoring, keep=False)
     except InputError as error:
         cause = str(error).replace("Name a hypnogram, or unset data.stages.", "Name one with --hypnogram.")
         cause = cause.replace("data.stage_codes", "--stage-codes")
@@ -229,30 +234,6 @@ def _parts(source: Source, hypnogram: Path | None, seen: TrainingSummary) -> tup
             "Check its hypnogram, or name one with --hypnogram."
         )
     return replace(source, spans=spans), notices + staging
-
-
-def _quality(found: Extraction) -> dict[str, Any]:
-    quality, times = found.entries[0].quality, found.features.table[["onset", "duration"]].drop_duplicates()
-    starts, ends = np.sort(times["onset"]), np.sort(times["onset"] + times["duration"])
-    return {
-        "windows_kept": quality.tally.get("kept", 0),
-        "windows_dropped": {reason: n for reason, n in quality.tally.items() if n and reason != "kept"},
-        "seconds_used": round(float((np.minimum(ends, np.r_[starts[1:], np.inf]) - starts).sum()), 2),
-        "stages": sorted(set(found.features.table["stage"]) - {""}),
-        "findings": dict(quality.findings),
-    }
-
-
-def _quality_notices(path: Path, quality: dict[str, Any]) -> list[Notice]:
-    kept, dropped, notices = quality["windows_kept"], quality["windows_dropped"], []
-    if kept < _LEAST_SHARE_KEPT * (total := kept + sum(dropped.values())):
-        causes = listing(f"{count} {reason}" for reason, count in dropped.items())
-        notices.append(
-            Notice("poor_signal", f"Only {kept} of the {total} windows of {path.name} are usable ({causes}).")
-        )
-    if (seconds := quality["seconds_used"]) < _LEAST_SECONDS:
-        notices.append(Notice("little_signal", f"The answer for {path.name} rests on only {seconds:g} s of EEG."))
-    return notices
 
 
 def _unusable(path: Path, error: InputError, judged: list[Notice]) -> str:

@@ -30,7 +30,7 @@ def open_brainvision(path: Path) -> Header:
     if (interval := number(common.get("samplinginterval", ""), "SamplingInterval")) <= 0:
         raise Damaged(f"its SamplingInterval is {interval:g}")
     data = companion(path, common.get("datafile", ""), ".eeg")
-    if common.get("dataformat", "").upper() == "ASCII":
+    if is_text(path):
         if count(sections.get("ascii infos", {}).get("skiplines") or 0, "SkipLines", least=0) > data.stat().st_size:
             raise Damaged(f"its SkipLines is more than {data.name} has")
         if re.search(rb"\S[^\S\n]{1000,}\S", path.read_bytes()):  # MNE's time grows with the square of such a run.
@@ -61,6 +61,11 @@ def open_brainvision(path: Path) -> Header:
     matrix = Matrix(data, dtype, gains, n_times, order == "MULTIPLEXED")
     placed = header.place(runs, events)
     return Header(signals, runs, matrix, placed.copy, segments.get(0), [data], notices, consulted=marker_files)
+
+
+def is_text(path: Path) -> bool:
+    """Whether a header's samples are stored as text. Those are left to MNE."""
+    return _sections(path).get("common infos", {}).get("dataformat", "").upper() == "ASCII"
 
 
 def _sections(path: Path) -> dict[str, dict[str, str]]:

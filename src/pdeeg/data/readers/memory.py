@@ -30,6 +30,12 @@ def remembered(path: Path, parse: Callable[[Path], Header]) -> Header:
     return header
 
 
+def forget(folder: Path) -> None:
+    """Drop the headers of the files in a folder."""
+    for key in [key for key in _known if key[1].is_relative_to(folder)]:
+        _known.pop(key, None)
+
+
 def _stamps(paths: Iterable[Path]) -> _Stamps:
     stamps: _Stamps = {}
     for path in paths:

@@ -27,8 +27,8 @@ _PREFERRED = ("C4", "C3", "Cz", "F4", "F3", "Fz", "Fpz")
 _MASTOIDS = {"C4": ("M1", "A1"), "C3": ("M2", "A2"), "F4": ("M1", "A1"), "F3": ("M2", "A2")}
 
 
-def stage_automatically(file: EegFile, bad_channels: tuple[str, ...] = ()) -> Hypnogram:
-    """Return model-labelled stages, from the cache if this signal has been staged before."""
+def stage_automatically(file: EegFile, bad_channels: tuple[str, ...] = (), keep: bool = True) -> Hypnogram:
+    """Return model-labelled stages, from the cache if this signal has been staged before. ``keep`` adds them to it."""
     bad = set(map(standard_name, bad_channels))
     usable = [name for name in file.channels if name not in bad]
     if not usable or file.duration < _SHORTEST or file.sfreq <= _LOWEST_SFREQ:
@@ -41,9 +41,12 @@ def stage_automatically(file: EegFile, bad_channels: tuple[str, ...] = ()) -> Hy
     channels = [channel, *[name for name in _MASTOIDS.get(channel, ()) if name in usable][:1]]
     key = digest(FORMAT, [file_digest(path) for path in file.files], channels)
     cached = workspace() / "cache" / "stages" / f"{key}.json"
-    if not cached.exists():
-        write_json(cached, {"format": FORMAT, "channels": channels, "stages": _predict(file, channels)})
-    stages = read_stamped(cached, FORMAT)["stages"]
+    if cached.exists():
+        stages = read_stamped(cached, FORMAT)["stages"]
+    else:
+        stages = _predict(file, channels)
+        if keep:
+            write_json(cached, {"format": FORMAT, "channels": channels, "stages": stages})
     return Hypnogram.of(Span(n * _EPOCH, _EPOCH, stage=stage) for n, stage in enumerate(stages))
 
 

@@ -49,11 +49,14 @@ def with_stages(
     return kept, notices
 
 
-def hypnogram_spans(source: Source, scoring: Scoring) -> tuple[list[Span], list[Notice]]:
-    """Return every bout of a recording: from its hypnogram, its BIDS events, its annotations, or else YASA."""
+def hypnogram_spans(source: Source, scoring: Scoring, keep: bool = True) -> tuple[list[Span], list[Notice]]:
+    """Return every bout of a recording: from its hypnogram, its BIDS events, its annotations, or else YASA.
+
+    ``keep`` puts YASA's stages in the cache.
+    """
     file = EegFile(source.path, source.not_eeg)
     if (hypnogram := scored_hypnogram(source, file, scoring)) is None:
-        bouts = stage_automatically(file, tuple(declared_bad(source, file))).spans(None, file.duration)
+        bouts = stage_automatically(file, tuple(declared_bad(source, file)), keep).spans(None, file.duration)
         return bouts, [_model_labelled([source.path.name])]
     notices = list(hypnogram.notices)
     if faults := hypnogram.mismatches(file.start, file.duration, scoring.epoch):
