@@ -20,9 +20,9 @@ def add_audit(lab: StudyContext, page: Page, found: Found) -> None:
     main, by_window = main_measure(target), window_measure(target)
     page.subtitle = f"{found['model']} ({found['transform']})  ·  cv={found['cv']}  ·  {page.subtitle}"
     page.sections.insert(0, _summary(found, main, by_window))
-    _chance(lab, page.section("Leakage and chance"), found, main, by_window)
-    _confounds(lab, page.section("Confounds"), found, main)
-    _calibration(lab, page.section("Calibration and cohort size"), found, main)
+    add_chance(lab, page.section("Leakage and chance"), found, main, by_window)
+    add_confounds(lab, page.section("Confounds"), found, found["permutation"], main)
+    add_calibration(lab, page.section("Calibration and cohort size"), found, main)
 
 
 def _summary(found: Found, main: Measure, by_window: Measure) -> Section:
@@ -44,7 +44,7 @@ def _summary(found: Found, main: Measure, by_window: Measure) -> Section:
     return section
 
 
-def _chance(lab: StudyContext, section: Section, found: Found, main: Measure, by_window: Measure) -> None:
+def add_chance(lab: StudyContext, section: Section, found: Found, main: Measure, by_window: Measure) -> None:
     test, plots = found["permutation"], []
     section.text(
         "Shuffled labels leave nothing true to learn, so whatever a split scores on them above chance is no sign of "
@@ -72,7 +72,8 @@ def _chance(lab: StudyContext, section: Section, found: Found, main: Measure, by
     lab.table(section, "splits", _table(rows), "Quote only the person split")
 
 
-def _confounds(lab: StudyContext, section: Section, found: Found, main: Measure) -> None:
+def add_confounds(lab: StudyContext, section: Section, found: Found, scores: Found, main: Measure) -> None:
+    """Set the EEG model's ``scores`` against those without EEG, and those within a sex or site."""
     if not found["baselines"]:
         section.text("Add columns named age, sex or site to the participants' table to have them tested.")
         return
@@ -80,11 +81,11 @@ def _confounds(lab: StudyContext, section: Section, found: Found, main: Measure)
         f"A baseline is a {'logistic' if found['classes'] else 'ridge'} regression that sees no EEG, in the model's "
         "own folds. A model that rests on sex or site alone falls to chance within one sex or site."
     )
-    without = {"EEG model": found["permutation"]} | {row["from"]: row for row in found["baselines"]}
+    without = {"EEG model": scores} | {row["from"]: row for row in found["baselines"]}
     figure = figures.intervals_figure(without, "With and without EEG", lab.marks, main)
     plots = [Plot(figure, "All on held-out people.")]
     if found["subgroups"]:
-        within = {"everyone": found["permutation"]} | {row["group"]: row for row in found["subgroups"]}
+        within = {"everyone": scores} | {row["group"]: row for row in found["subgroups"]}
         figure = figures.intervals_figure(within, "Within a sex or site", lab.marks, main)
         plots.append(Plot(figure, "The EEG model's held-out predictions, a group at a time."))
     section.plots(plots)
@@ -98,7 +99,7 @@ def _confounds(lab: StudyContext, section: Section, found: Found, main: Measure)
             lab.table(section, name, _table(found[name]), caption)
 
 
-def _calibration(lab: StudyContext, section: Section, found: Found, main: Measure) -> None:
+def add_calibration(lab: StudyContext, section: Section, found: Found, main: Measure) -> None:
     points = pd.DataFrame(found["learning_curve"])
     write_csv(lab.folder / "tables" / "learning_curve.csv", points)
     learning = Plot(figures.people_figure(points, lab.marks, main), "The same people are tested at every size.")

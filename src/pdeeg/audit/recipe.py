@@ -29,7 +29,7 @@ from pdeeg.runs.confounds import recording_confounds
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.runs.train import labelled_features
 from pdeeg.targets import Target
-from pdeeg.transforms.features import COVARIATE
+from pdeeg.transforms.features import COVARIATE, Features
 
 FORMAT = 1
 FILE = "audit.json"
@@ -63,7 +63,29 @@ class Audit(Study):
     def run(self, lab: StudyContext, page: Page) -> None:
         experiment = lab.experiment()
         result = lab.train("person split", experiment).result
-        X, seed = labelled_features(experiment), experiment.seed
+        X = labelled_features(experiment)
+        target, refitted = X.target, self.refits(lab, experiment, result)
+        found: dict[str, Any] = {
+            "format": FORMAT,
+            "version": __version__,
+            **{key: getattr(result.info, key) for key in ("model", "transform", "data", "cv", "seed", "fingerprint")},
+            "n_subjects": result.metrics["n_subjects"],
+            **target.describe(),
+            **refitted,
+            **without_eeg(experiment, X, result),
+            **{key: result.metrics[key] for key in ("covariates",) if key in result.metrics},
+            "calibration": calibration_of(result.predictions, target, experiment.seed),
+        }
+        found["sentences"] = _sentences(found, target, lab.marks)
+        found["warnings"] = [asdict(notice) for notice in lab.notices]
+        log_baselines(lab, found["baselines"], target.main)
+        add_audit(lab, page, found)
+        write_json(lab.folder / FILE, found)
+        lab.files.append(FILE)
+
+    def refits(self, lab: StudyContext, experiment: Experiment, result: RunResult) -> dict[str, Any]:
+        """Fit a run's model again: on a leaky split, on permuted labels and on fewer people. Log those fits."""
+        X = labelled_features(experiment)
         target, diagnoses = X.target, X.target.diagnoses(experiment.cohort)
         if result.metrics["subject"][target.main] is None:
             raise InputError(
@@ -73,28 +95,16 @@ class Audit(Study):
         entries = [entry.folder.name for entry in experiment.extraction.entries]
         columns = X.table[["site"]].join(X.table.filter(like=COVARIATE)).to_dict("list")
         store = lab.work / digest(result.info.fingerprint, entries, columns, diagnoses.to_dict())
-        refitter = Refitter(experiment.learner, X, experiment.cv, seed, store, diagnoses)
+        refitter = Refitter(experiment.learner, X, experiment.cv, experiment.seed, store, diagnoses)
 
         first, splits = _splits(experiment, refitter, result)
-        found: dict[str, Any] = {
-            "format": FORMAT,
-            "version": __version__,
-            **{key: getattr(result.info, key) for key in ("model", "transform", "data", "cv", "seed", "fingerprint")},
-            "n_subjects": result.metrics["n_subjects"],
-            **target.describe(),
+        found = {
             "splits": splits,
             **self._permutations(experiment, refitter, result, first),
-            **_without_eeg(experiment, refitter, result),
-            **{key: result.metrics[key] for key in ("covariates",) if key in result.metrics},
-            "calibration": calibration_of(result.predictions, target, seed),
             "learning_curve": self._learning_curve(lab, refitter, result, first["seconds"]),
         }
-        found["sentences"] = _sentences(found, target, lab.marks)
-        found["warnings"] = [asdict(notice) for notice in lab.notices]
-        _log_fits(lab, found, target.main)
-        add_audit(lab, page, found)
-        write_json(lab.folder / FILE, found)
-        lab.files.append(FILE)
+        _log_refits(lab, found, result.info.model, target.main)
+        return found
 
     def _permutations(
         self, experiment: Experiment, refitter: Refitter, result: RunResult, first: dict[str, Any]
@@ -106,7 +116,8 @@ class Audit(Study):
         say(
             f"Permutations: {count}{', and as many within diagnoses' * bool(diagnoses)}, at {seconds:.2g} s each, so "
             f"up to {duration_text(total)}. "
-            f"The smallest possible p is {1 / (count + 1):.2g}; audit.permutations= changes that."
+            f"The smallest possible p is {1 / (count + 1):.2g}"
+            + ("." if self.permutations else "; audit.permutations= changes that.")
         )
         rest = refitter.all("Permutations", [Refit(number) for number in range(1, count)], experiment.compute)
         scheme = "within sites" if isinstance(experiment.cv, LeaveSiteOut) else "between people"
@@ -167,8 +178,9 @@ def _test(result: RunResult, refits: Sequence[dict[str, Any]], scheme: str) -> d
     }
 
 
-def _without_eeg(experiment: Experiment, refitter: Refitter, result: RunResult) -> dict[str, Any]:
-    X, people = refitter.X, traits(experiment.cohort)
+def without_eeg(experiment: Experiment, X: Features, result: RunResult) -> dict[str, Any]:
+    """Test what age, sex, site and the way of recording say of the label, and score the run within a sex or site."""
+    people = traits(experiment.cohort)
     units, tests = unit_traits(X, people), []
     each, labels = units.groupby("subject").first(), units.index.to_frame(index=False)
     # Length is a family of its own, so that the other traits get the p that every run's warning gives.
@@ -183,9 +195,9 @@ def _without_eeg(experiment: Experiment, refitter: Refitter, result: RunResult) 
     }
 
 
-def _log_fits(lab: StudyContext, found: dict[str, Any], main: str) -> None:
+def _log_refits(lab: StudyContext, found: dict[str, Any], model: str, main: str) -> None:
     """Log what was fitted beside the main run. The permutations are one series, and so is the learning curve."""
-    model, splits = found["model"], found["splits"]
+    splits = found["splits"]
     for labels, split in (("shuffled", "person"), ("true", "window"), ("shuffled", "window")):
         if split in splits[labels]:
             flags = {"leaky": split == "window", "shuffled": labels == "shuffled" or lab.experiment().shuffle_labels}
@@ -195,7 +207,10 @@ def _log_fits(lab: StudyContext, found: dict[str, Any], main: str) -> None:
             null = [{main: value} for value in found[key]["null"]]
             lab.fits.add_series("permutations", name, null, model=model, shuffled=True)
     lab.fits.add_series("learning_curve", "learning curve", found["learning_curve"], model=model)
-    for baseline in found["baselines"]:
+
+
+def log_baselines(lab: StudyContext, rows: Sequence[dict[str, Any]], main: str) -> None:
+    for baseline in rows:
         scores = {"subject": {key: baseline[key] for key in (main, f"{main}_ci")}}
         lab.fits.add_scores("baseline", f"without EEG: {baseline['from']}", scores)
 

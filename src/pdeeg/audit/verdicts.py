@@ -44,7 +44,7 @@ def chance(test: Part, measure: Measure = AUC) -> str:
     start = (
         f"On people it never saw, the model has {'an ' * (measure == AUC)}{measure.title} of {measure.with_ends(test)}"
     )
-    facts = _refits(test, measure)
+    facts = refit_facts(test, measure)
     if test["p"] <= ALPHA:
         return f"{start}, which is better than chance: {facts}."
     if advice := _too_few(test, measure):
@@ -54,7 +54,7 @@ def chance(test: Part, measure: Measure = AUC) -> str:
 
 def beyond_diagnosis(test: Part, measure: Measure) -> str:
     """Judge the permutations within diagnoses, which leave each diagnosis its own level of scores."""
-    start = f"The cohort mixes {listing(test['diagnoses'])}, and {_refits(test, measure)}."
+    start = f"The cohort mixes {listing(test['diagnoses'])}, and {refit_facts(test, measure)}."
     if test["p"] <= ALPHA:
         outcome = "The model therefore knows more of the score than the diagnosis gives away."
     else:
@@ -90,14 +90,25 @@ def confounds(
     tested = listing(row["from"] for row in baselines if row["from"] != TOGETHER)
     best = max(baselines, key=lambda row: row[measure.key])
     name = "all of them together" if best["from"] == TOGETHER else f"{best['from']} alone"
-    low, high = best["lead_ci"] or (measure.low - measure.high, measure.high - measure.low)
-    beats = low > 0 and measure.ends(model)[0] > measure.chance  # Chance itself beats a baseline that fell below it.
-    outcome = "beats that" if beats else "does worse" if high < 0 else "is not shown to beat that"
     return [
         *said,
         f"Without EEG ({tested}), the best cross-validated {measure.title} is {best[measure.key]:.2f}, from {name}; "
-        f"the EEG model {outcome} (difference {best['lead']:+.2f}, 95% interval {low:+.2f} to {high:+.2f}).",
+        f"the EEG model {lead(model, best, measure)}.",
     ]
+
+
+def beats(model: Part, other: Part, measure: Measure) -> bool:
+    """Whether the model's ``lead`` over another is clear. Chance itself beats a baseline that fell below it."""
+    return bool(other["lead_ci"]) and other["lead_ci"][0] > 0 and measure.ends(model)[0] > measure.chance
+
+
+def lead(model: Part, other: Part, measure: Measure) -> str:
+    """Say whether the model beats another, as the end of a sentence."""
+    low, high = other["lead_ci"] or (measure.low - measure.high, measure.high - measure.low)
+    outcome = (
+        "beats that" if beats(model, other, measure) else "does worse" if high < 0 else "is not shown to beat that"
+    )
+    return f"{outcome} (difference {other['lead']:+.2f}, 95% interval {low:+.2f} to {high:+.2f})"
 
 
 def recording(found: Sequence[Part] | None) -> list[str]:
@@ -170,7 +181,7 @@ def _slope(found: Part) -> str:
     )
 
 
-def _refits(test: Part, measure: Measure) -> str:
+def refit_facts(test: Part, measure: Measure) -> str:
     return (
         f"{_reached(test, measure)} of {len(test['null'])} refits on labels permuted {test['scheme']} reach "
         f"{measure.text(test[measure.key])} (their mean is {test['null_mean']:z.2f}; p = {test['p']:.2g}, and the "

@@ -67,7 +67,7 @@ def conduct(name: str, study: Study, lab: StudyContext) -> Path:
             seconds = time.monotonic() - started
             facts = {"Command": info.command, "Time": duration_text(seconds), "MLflow run": tracker.id}
             _appendix(page, lab, config, facts)
-            page.notices = lab.notices
+            page.notices = lab.notices if study.notices_first else ()
             page.write(folder.path / "report.html")
             write_text(folder.path / "config.yaml", yaml_text(config))
             about = {"format": FORMAT, "study": name, "seconds": round(seconds, 1), "mlflow_run_id": tracker.id}
@@ -97,7 +97,7 @@ def log_study(folder: Path) -> str:
 def _send(tracker: TrackedRun, folder: Path, about: dict[str, Any]) -> None:
     tracker.tag({"study": about["study"], "folder": str(folder)})
     files = [name for name in about.get("files", []) if _inside(folder, name).exists()]
-    tracker.log_files(folder, ["report.html", "config.yaml", "study.json", "tables", *files])
+    tracker.log_files(folder, ["report.html", "report-files", "config.yaml", "study.json", "tables", *files])
 
 
 def _inside(folder: Path, name: str) -> Path:
