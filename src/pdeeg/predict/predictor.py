@@ -98,7 +98,7 @@ class Predictor:
         """
         if self.takes_rows or not isinstance(file, str | os.PathLike):
             return _only(self.predict_rows(file, covariates))
-        with self.examine(file, hypnogram, covariates) as (prediction, _, _):
+        with self.examine(os.fspath(file), hypnogram, covariates) as (prediction, _, _):
             return prediction
 
     @contextmanager
