@@ -5,10 +5,13 @@ from sklearn.linear_model import LogisticRegression
 
 from pdeeg.evaluate.fold import fit
 from pdeeg.evaluate.splits import SubjectKFold
+from pdeeg.explain.ablation import explain
 from pdeeg.explain.ablation_scores import ablate, parts_of
 from pdeeg.explain.heldout import HeldOut
 from pdeeg.models.classical.tabular import Tabular
+from pdeeg.models.kernel_ridge import KernelRidge
 from pdeeg.report.head import positions
+from pdeeg.report.page import Page
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -25,6 +28,20 @@ def test_only_the_planted_band_and_channel_cost_anything():
         found = ablate(folds, parts_of(X)[way]).set_index("part")
         assert found.loc[planted, "low"] > 0.2
         assert found["loss"].drop(planted).abs().max() < 0.03
+
+
+def test_a_measure_that_the_model_never_sees_is_named_and_not_ranked():
+    people = np.arange(40)
+    values = np.random.default_rng(0).normal(size=(40, 2)) + people[:, None] % 2
+    table = pd.DataFrame({"subject": people.astype(str), "label": np.where(people % 2, "b", "a")})
+    X = Features.from_array(values, table, "ab", (Axis("feature", ("O1_power_8Hz", "O1_burstiness_8Hz")),))
+    model, page = KernelRidge(views=["power"]), Page("")
+    folds = [HeldOut(fit(model, X[f.train], 0), X[f.test], X[f.train]) for f in SubjectKFold().folds(X, 0)]
+    explain(folds, page, ())
+    html = page.html()
+    assert "do not depend at all on burstiness." in html
+    assert html.count("burstiness") == 1
+    assert ">power<" in html
 
 
 def test_electrodes_lie_where_they_do_on_a_head():

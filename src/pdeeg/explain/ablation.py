@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
 from pdeeg.explain.ablation_scores import ablate
 from pdeeg.explain.heldout import HeldOut
 from pdeeg.explain.parts import Part, parts_of
@@ -29,12 +29,19 @@ def explain(
     section = page.section(title).text(METHOD)
     # One pass for all ways reads each fold's items once.
     every = {f"{way}: {name}": part for way, parts in ways.items() for name, part in parts.items()}
-    found = ablate(folds, every).set_index("part")
+    # A model may see only some of a row's measures, and the others would rank above any whose loss is below zero.
+    measures = {f"measure: {name}": name for name in ways.get("measure", ())}
+    found = ablate(folds, every, if_used=measures).set_index("part")
+    if unused := [name for key, name in measures.items() if key not in found.index]:
+        section.text(f"The model's answers do not depend at all on {listing(unused)}.")
+        ways["measure"] = {name: part for name, part in ways["measure"].items() if name not in unused}
     tables = {
         way: found.loc[[f"{way}: {name}" for name in parts]].set_axis(list(parts)).reset_index(names="part")
         for way, parts in ways.items()
+        if parts
     }
-    add_losses(section, folds, tables, marks, _association_plots(folds, ways, tables, marks))
+    if tables:
+        add_losses(section, folds, tables, marks, _association_plots(folds, ways, tables, marks))
 
 
 def add_losses(
@@ -91,7 +98,7 @@ def _association_plots(
     tables: Mapping[str, pd.DataFrame],
     marks: Sequence[str],
 ) -> list[Plot]:
-    X, way = folds[0].X, next((name for name in ways if name != "channel"), None)
+    X, way = folds[0].X, next((name for name in tables if name != "channel"), None)
     # Where each item has its own frequencies, a band is in no fixed place.
     if way is None or "channel" not in ways or X.row_freqs([0]) is not None:
         return []

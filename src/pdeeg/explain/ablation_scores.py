@@ -1,6 +1,6 @@
 """How much a model depends on a part of its input: the score that is lost when that part says nothing."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,10 +18,16 @@ ITEMS_PER_PERSON = 32
 _DRAWS = 500  # They give only a standard error, and that to within 3%.
 
 
-def ablate(folds: Sequence[HeldOut], parts: Mapping[str, Part]) -> pd.DataFrame:
-    """Replace each part of held-out items by its mean over the fold's training items. Returns what `losses` does."""
+def ablate(folds: Sequence[HeldOut], parts: Mapping[str, Part], *, if_used: Container[str] = ()) -> pd.DataFrame:
+    """Replace each part of held-out items by its mean over the fold's training items. Returns what `losses` does.
+
+    A part named in ``if_used`` gets no row if no output changes without it.
+    """
     folds = [replace(fold, X=sample_items(fold.X, ITEMS_PER_PERSON)) for fold in folds]
-    return losses(folds, [_outputs(fold, list(parts.values())) for fold in folds], parts)
+    outputs = [_outputs(fold, list(parts.values())) for fold in folds]
+    whole, *cut = np.concatenate(outputs, axis=1)
+    unused = [name in if_used and np.allclose(own, whole, 0, 1e-12) for name, own in zip(parts, cut, strict=True)]
+    return losses(folds, outputs, parts)[~np.array(unused, dtype=bool)]
 
 
 def losses(folds: Sequence[HeldOut], outputs: Sequence[Floats], names: Iterable[str]) -> pd.DataFrame:
