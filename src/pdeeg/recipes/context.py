@@ -104,7 +104,7 @@ class StudyContext:
     def table(self, section: Section, name: str, table: pd.DataFrame, caption: str, *, digits: int = 3) -> None:
         """Add a table to the report, and write it as ``tables/<name>.csv``."""
         write_csv(self.folder / "tables" / f"{name}.csv", table)
-        section.table(table, caption, digits=digits)
+        section.table(table, caption, digits=digits, name=name)
 
 
 def _file_name(name: str) -> str:

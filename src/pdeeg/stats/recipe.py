@@ -179,7 +179,8 @@ def _show(
     write_csv(path.with_name(path.name.replace("clusters", "features", 1)), each.dropna(subset="t"))
     if len(table):
         shown = table.head(max(count, _SHOWN_CLUSTERS))
-        section.table(shown.assign(p=shown["p"].map(_p_text)), f"Heaviest of tables/{path.name}", digits=2)
+        shown = shown.assign(p=shown["p"].map(_p_text))
+        section.table(shown, f"Heaviest of tables/{path.name}", digits=2, name=f"heaviest {path.stem}")
     if figure := maps_figure(found, name, lab.marks):
         section.plots([Plot(figure, _MAPS, wide=True)])
     if is_holo(means.axes):
