@@ -43,7 +43,8 @@ def test_the_dependencies_are_what_the_source_imports():
     optional = set().union(*map(names, extras), {"distributed"})  # which dask[distributed] brings
     allowed = {module: base if module in at_top else base | optional for module in anywhere}
     assert {module for module in anywhere if not providers[module] & allowed[module]} == set()
-    assert base - set().union(*providers.values()) == {"dvc"}  # It is run, not imported.
+    # DVC is run, not imported. Starlette reads forms with python-multipart, but does not require it.
+    assert base - set().union(*providers.values()) == {"dvc", "python-multipart"}
 
 
 def test_every_dependency_has_a_lower_bound_that_the_pinned_version_meets():
