@@ -33,6 +33,7 @@ def test_an_audit_prints_and_stores_the_same_findings(pdeeg, home, tiny, templat
     assert all(sentence in done.out for sentence in found["sentences"])
     assert "small_cohort" in [warning["code"] for warning in found["warnings"]]
     assert (home / "a" / "report.html").read_text().count("<img") == 6
+    assert "the model was repeated on 3 permutations" in (home / "a" / "report-files" / "methods.txt").read_text()
     assert pd.read_csv(home / "a" / "tables" / "permutations.csv")["auc"].tolist() == found["permutation"]["null"]
     assert audit([], home / "a" / "config.yaml")[0].permutations == 3
 

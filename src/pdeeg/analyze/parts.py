@@ -8,12 +8,11 @@ from typing import Any
 import pandas as pd
 
 from pdeeg.audit import verdicts
-from pdeeg.audit.baselines import TOGETHER
 from pdeeg.audit.calibration import calibration_of
 from pdeeg.audit.measure import Measure, main_measure, window_measure
 from pdeeg.audit.page import add_calibration, add_chance, add_confounds
 from pdeeg.audit.recipe import Audit, log_baselines, without_eeg
-from pdeeg.base.errors import InputError, listing
+from pdeeg.base.errors import InputError
 from pdeeg.compare.paired import PairedBootstrap
 from pdeeg.explain.command import explain
 from pdeeg.paper.sections import add_paper
@@ -179,13 +178,7 @@ def description(page: Page, main: Scored, found: Found) -> None:
             f"The model was fixed beforehand, and compared with {found['baseline']['name']} by a paired bootstrap "
             "over people."
         )
-    if traits := [row["from"] for row in found.get("baselines", []) if row["from"] != TOGETHER]:
-        more.append(f"Linear models without EEG ({listing(traits)}) were scored in the same folds.")
-    if test := found.get("permutation"):
-        more.append(
-            f"The cross-validation of {found[found['permuted']]['name']} was repeated on {len(test['null'])} "
-            f"permutations of the labels {test['scheme']}."
-        )
+    more += verdicts.methods(found, found[found["permuted"]]["name"] if "permuted" in found else "")
     if found.get("new_site"):
         more.append("Each site was also scored after training on the other sites alone.")
     add_paper(page, main.run.result, more=" ".join(more))

@@ -22,6 +22,7 @@ from pdeeg.covariates.gain import covariate_remarks
 from pdeeg.data.confounds import traits
 from pdeeg.evaluate.result import RunResult
 from pdeeg.evaluate.sites import LeaveSiteOut
+from pdeeg.paper.sections import add_paper
 from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
 from pdeeg.report.page import Page
@@ -80,6 +81,7 @@ class Audit(Study):
         found["warnings"] = [asdict(notice) for notice in lab.notices]
         log_baselines(lab, found["baselines"], target.main)
         add_audit(lab, page, found)
+        add_paper(page, result, more=" ".join(verdicts.methods(found, "the model")))
         write_json(lab.folder / FILE, found)
         lab.files.append(FILE)
 

@@ -197,3 +197,16 @@ def _too_few(test: Part, measure: Measure) -> str:
 
 def _reached(test: Part, measure: Measure) -> int:
     return sum(value >= test[measure.key] for value in test["null"])
+
+
+def methods(found: Part, refitted: str) -> list[str]:
+    """Return a methods paragraph's sentences on the baselines and permutations, for those that were done."""
+    said = []
+    if names := [row["from"] for row in found.get("baselines", []) if row["from"] != TOGETHER]:
+        said.append(f"Linear models without EEG ({listing(names)}) were scored in the same folds.")
+    if test := found.get("permutation"):
+        said.append(
+            f"The cross-validation of {refitted} was repeated on {len(test['null'])} permutations of the labels "
+            f"{test['scheme']}."
+        )
+    return said
