@@ -15,7 +15,8 @@ print(time.process_time() - time.thread_time() - before)
 
 
 def python(code, **variables):
-    own = {name: value for name, value in os.environ.items() if not name.startswith(("OMP", "GOMP", "KMP", "OPENBLAS"))}
+    threading = ("OMP", "GOMP", "KMP", "MKL", "OPENBLAS")
+    own = {name: value for name, value in os.environ.items() if not name.startswith(threading)}
     return subprocess.check_output([sys.executable, "-c", code], env=own | variables, text=True).strip()
 
 
