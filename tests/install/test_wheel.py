@@ -42,7 +42,7 @@ def test_a_study_runs_on_the_wheel(tmp_path, add_examples):
     # Marks that only the wheel's copies have show that those are what runs.
     demo, stages = site / "pdeeg/conf/data/demo.yaml", site / "pdeeg/pipeline/templates/stages.yaml"
     demo.write_text(demo.read_text().replace("seed: 0", "seed: 41"))
-    stages.write_text(stages.read_text().replace("x_label: ", "x_label: Marked "))
+    stages.write_text(stages.read_text().replace("  configure:\n", "  configure:\n    desc: Marked\n"))
     run("pdeeg", "init", study, cwd=tmp_path)
     assert "Marked" in (study / "dvc.yaml").read_text()
 
