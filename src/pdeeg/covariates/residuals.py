@@ -1,6 +1,8 @@
 """Features less what covariates explain of them, by least squares on the training people."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,8 @@ from numpy.typing import NDArray
 from pdeeg.targets import Score
 from pdeeg.targets.intervals import Floats
 from pdeeg.transforms.features import Features
+
+Change = Callable[[NDArray[np.floating], NDArray[np.intp]], NDArray[np.floating]]
 
 _SHRINKAGE = 1e-3  # An average reference leaves a covariance matrix singular, and zero has no logarithm.
 
@@ -31,17 +35,27 @@ def fit_slopes(X: Features, design: Floats) -> NDArray[np.float32]:
 
 def without(X: Features, design: Floats, slopes: NDArray[np.float32]) -> Features:
     """Return the items as they would be for someone with average covariates. Nothing is read until it is needed."""
+    return changed(X, partial(_less_explained, design, slopes))
+
+
+def changed(X: Features, change: Change) -> Features:
+    """Return items that go through ``change(values, rows)`` whenever they are read."""
     places = np.column_stack([np.zeros(len(X), np.intp), np.arange(len(X))])
-    return replace(X, stores=[_Residuals(X, design, slopes)], places=places, origin=None)
+    return replace(X, stores=[_Changed(X, change)], places=places, origin=None)
+
+
+def _less_explained(
+    design: Floats, slopes: NDArray[np.float32], values: NDArray[np.floating], rows: NDArray[np.intp]
+) -> NDArray[np.floating]:
+    return values - np.tensordot(design[rows], slopes, 1)
 
 
 @dataclass(frozen=True)
-class _Residuals:
+class _Changed:
     """A store, and its own array of values: each look-up is computed from the items that it stands for."""
 
     X: Features
-    design: Floats
-    slopes: NDArray[np.float32]
+    change: Change
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -51,10 +65,10 @@ class _Residuals:
         return self if name == "values" else self.X.row_freqs()
 
     def __getitem__(self, rows: NDArray[np.intp]) -> NDArray[np.floating]:
-        values, explained = self.X.load(rows), np.tensordot(self.design[rows], self.slopes, 1)
+        values = self.X.load(rows)
         if are_matrices(self.X):
-            return on_eigenvalues(logarithm(values) - explained, np.exp)
-        return values - explained
+            return on_eigenvalues(self.change(logarithm(values), rows), np.exp)
+        return self.change(values, rows)
 
 
 def are_matrices(X: Features) -> bool:

@@ -1,12 +1,11 @@
 """Measuring and moving a site's items, a batch at a time. Covariance matrices go through their logarithms."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pdeeg.covariates.residuals import are_matrices, logarithm, on_eigenvalues
+from pdeeg.covariates.residuals import are_matrices, changed, logarithm
 from pdeeg.harmonise.combat import Moments
 from pdeeg.targets.intervals import Floats
 from pdeeg.transforms.features import Features
@@ -30,28 +29,11 @@ def moments(X: Features) -> Moments:
 
 def moved(X: Features, sites: NDArray[np.intp], corrections: Floats) -> Features:
     """Apply to each item the gain and offset of its site's number. Nothing is read until it is needed."""
-    places = np.column_stack([np.zeros(len(X), np.intp), np.arange(len(X))])
-    return replace(X, stores=[_Moved(X, sites, corrections)], places=places, origin=None)
+    return changed(X, partial(_corrected, sites, corrections))
 
 
-@dataclass(frozen=True)
-class _Moved:
-    """A store, and its own array of values."""
-
-    X: Features
-    sites: NDArray[np.intp]
-    corrections: Floats
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.X.shape
-
-    def array(self, name: str) -> Any:
-        return self if name == "values" else self.X.row_freqs()
-
-    def __getitem__(self, rows: NDArray[np.intp]) -> NDArray[np.floating]:
-        values = self.X.load(rows)
-        gain, offset = self.corrections[self.sites[rows]].swapaxes(0, 1)
-        if are_matrices(self.X):
-            return on_eigenvalues(gain * logarithm(values) + offset, np.exp)
-        return gain * values + offset
+def _corrected(
+    sites: NDArray[np.intp], corrections: Floats, values: NDArray[np.floating], rows: NDArray[np.intp]
+) -> NDArray[np.floating]:
+    gain, offset = corrections[sites[rows]].swapaxes(0, 1)
+    return gain * values + offset
