@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pdeeg.recipes.context import StudyContext
+from pdeeg.recipes.counterparts import Counterpart
 from pdeeg.report.page import Page
 from pdeeg.runs.experiment import Inputs
 from pdeeg.targets import Classes, Target
@@ -29,3 +30,7 @@ class Study(ABC):
     @abstractmethod
     def run(self, lab: StudyContext, page: Page) -> None:
         """Do the work, and add the paper's tables and figures to the page."""
+
+    def counterparts(self, lab: StudyContext) -> list[Counterpart]:
+        """List the paper's figures, tables and steps beside this run's. It is called after `run`."""
+        return []

@@ -17,6 +17,7 @@ from pdeeg.evaluate.result import RunInfo, read_config
 from pdeeg.recipes import fits
 from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
+from pdeeg.recipes.counterparts import counterpart_table
 from pdeeg.report.page import Page
 from pdeeg.runs.cost import cost_text
 from pdeeg.runs.experiment import Inputs
@@ -119,6 +120,9 @@ def _run(name: str, study: Study, lab: StudyContext) -> Page:
     title = demographics_title(lab.cohort.label, lab.cohort.classes)
     lab.table(cohort, "demographics", demographics(lab.cohort), title)
     study.run(lab, page)
+    if counterparts := study.counterparts(lab):
+        table = counterpart_table(counterparts, [section.title for section in page.sections])
+        lab.table(page.section("Beside the paper"), "beside_the_paper", table, "What the paper shows, and what is here")
     return page
 
 
