@@ -1,10 +1,12 @@
-"""Recognising a full disk, which each library reports with a different exception."""
+"""Sizes on disk, and recognising a full disk, which each library reports with a different exception."""
 
 import errno
 import re
 from pathlib import Path
 
 from pdeeg.base.workspace import workspace
+
+BYTES = {"B": 1, "kB": 10**3, "MB": 10**6, "GB": 10**9, "TB": 10**12}
 
 _CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # SQLite, safetensors (Rust), NumPy and shutil.copytree give no errno.
@@ -13,6 +15,11 @@ _WORDS = re.compile(r"database or disk is full|(os error|Errno) (27|28|122)\b|\d
 
 class DiskFull(OSError):
     """A write found no room. The message names the place and the way out."""
+
+
+def size_text(size: float) -> str:
+    unit = next((unit for unit in reversed(BYTES) if size >= BYTES[unit]), "B")
+    return f"{size / BYTES[unit]:.{0 if unit == 'B' else 1}f} {unit}"
 
 
 def disk_full(error: BaseException, place: Path | str | None = None) -> DiskFull | None:

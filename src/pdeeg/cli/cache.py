@@ -12,13 +12,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from pdeeg.base.disk import BYTES, size_text
 from pdeeg.base.errors import InputError, listing
 
 if TYPE_CHECKING:
     from pdeeg.transforms.upkeep import Item
 
 _SECONDS = {"min": 60, "h": 3600, "d": 86400, "w": 7 * 86400}
-_BYTES = {"B": 1, "kB": 10**3, "MB": 10**6, "GB": 10**9, "TB": 10**12}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     from pdeeg.transforms.upkeep import contents, prune
 
     cache = workspace() / "cache"
-    age, size = _amount("--older-than", args.older_than, _SECONDS), _amount("--max-size", args.max_size, _BYTES)
+    age, size = _amount("--older-than", args.older_than, _SECONDS), _amount("--max-size", args.max_size, BYTES)
     if args.action == "prune":
         done = prune(cache, age, -1 if args.all else size)
         print(f"Removed {len(done.removed)} ({_size(done.removed)}).")
@@ -60,6 +60,4 @@ def _amount(option: str, text: str | None, units: Mapping[str, int]) -> float | 
 
 
 def _size(items: Sequence["Item"]) -> str:
-    size = sum(item.size for item in items)
-    unit = next((unit for unit in reversed(_BYTES) if size >= _BYTES[unit]), "B")
-    return f"{size / _BYTES[unit]:.{0 if unit == 'B' else 1}f} {unit}"
+    return size_text(sum(item.size for item in items))

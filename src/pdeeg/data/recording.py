@@ -63,16 +63,23 @@ class Recording:
                 if end > onset:
                     yield Span(onset, end - onset, span.condition, span.stage), stretch
 
+    def starts(self, span: Span) -> NDArray[np.intp]:
+        """Return the sample at which each window of a span starts, good or not, counted from the span's onset."""
+        length, step = self._length_and_step()
+        return np.arange(0, int(span.duration * self.cleaning.sfreq + 1e-6) - length + 1, step)
+
+    def _length_and_step(self) -> tuple[int, int]:
+        length = round(self.cleaning.window * self.cleaning.sfreq)
+        return length, max(1, round(length * (1 - self.cleaning.overlap)))
+
     def windows(self) -> Iterator[Windows]:
         """Yield the good windows. None crosses a break in the recording or the border of a span."""
-        sfreq = self.cleaning.sfreq
-        length = round(self.cleaning.window * sfreq)
-        step = max(1, round(length * (1 - self.cleaning.overlap)))
+        sfreq, (length, step) = self.cleaning.sfreq, self._length_and_step()
         per_piece = max(1, int(_PIECE_SAMPLES * sfreq / self.file.sfreq) // (length * len(self.cleaning.inputs)))
         scale = self.file.sfreq / sfreq
         self.tally.clear()
         for span, stretch in self.spans():
-            starts = np.arange(0, int(span.duration * sfreq + 1e-6) - length + 1, step)
+            starts = self.starts(span)
             for first in range(0, len(starts), per_piece):
                 piece = starts[first : first + per_piece]
                 signal, unfiltered = self._read(span.onset + piece[0] / sfreq, piece[-1] - piece[0] + length, stretch)

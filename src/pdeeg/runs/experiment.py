@@ -1,5 +1,6 @@
 """An experiment as typed objects: what a config comes to."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -33,6 +34,7 @@ from pdeeg.targets import Classes, Target
 from pdeeg.transforms.base import Axis, Transform
 from pdeeg.transforms.extract import Extraction, extract
 from pdeeg.transforms.features import Features
+from pdeeg.transforms.room import Order, require_room
 from pdeeg.transforms.rows import columns_of, extract_rows
 
 
@@ -74,6 +76,7 @@ class Inputs:
     def extraction(self) -> Extraction:
         if self.is_table:
             return extract_rows(self.cohort, self.target)
+        require_room(self.orders())
         also = self._other_transforms()
         return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
 
@@ -88,6 +91,17 @@ class Inputs:
         if self.is_table:
             return (columns_of(self.cohort).made or {}).get("cleaning", {})
         return asdict(self.cleaning)
+
+    def orders(self) -> list[Order]:
+        """List the features that will be asked of the cache."""
+        if self.is_table:
+            return []
+        orders = [Order(self.cohort.sources, self.cleaning, self.transform)]
+        for other in self._other_transforms():
+            with suppress(InputError):  # The model does without it.
+                other.axes(self.cleaning)
+                orders.append(replace(orders[0], transform=other))
+        return orders
 
     def check(self) -> None:
         """Raise `InputError` for whatever can be seen to be wrong before features are computed."""
@@ -205,6 +219,13 @@ class Experiment(Inputs):
         self.model.check(self.axes)
         for fold in self._site_folds:
             self.model.check(self.transform.axes(fold.cleaning))
+
+    def orders(self) -> list[Order]:
+        orders = super().orders()
+        for fold in self._site_folds:
+            kept = [source for source in self.cohort.sources if source not in fold.left_out]
+            orders.append(Order(kept, fold.cleaning, self.transform))
+        return orders
 
     def choice(self, group: str) -> str:
         if group == "transform" and self.is_table:

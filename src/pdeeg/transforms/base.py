@@ -100,6 +100,10 @@ class Transform(ABC):
     def apply(self, recording: Recording) -> Iterator[Block]:
         """Yield the items of a recording, a few at a time."""
 
+    def items_per_window(self, cleaning: Cleaning) -> int | None:
+        """Count the items of one window, for the estimate of disk. None: that is only known by trying."""
+        return None
+
 
 @dataclass(frozen=True, kw_only=True)
 class WindowTransform(Transform):
@@ -108,6 +112,9 @@ class WindowTransform(Transform):
     @abstractmethod
     def compute(self, windows: NDArray[np.float64], cleaning: Cleaning) -> NDArray[np.floating]:
         """Map (n_windows, n_channels, n_times) in microvolts to (n_windows, *item_shape)."""
+
+    def items_per_window(self, cleaning: Cleaning) -> int:
+        return 1
 
     def apply(self, recording: Recording) -> Iterator[Block]:
         cleaning = recording.cleaning
