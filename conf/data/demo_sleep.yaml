@@ -12,4 +12,5 @@ n_per_group: 12 # people in each group
 duration: 1200 # seconds a person
 sfreq: 128 # Hz
 effect: 1.0 # how much the disease changes the EEG; 0: not at all
+gamma_loss: 11.0 # dB that a typical patient lacks at 40 Hz, times the effect; null: none
 seed: 0 # which cohort is drawn; the run's own seed does not change it

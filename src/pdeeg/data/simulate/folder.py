@@ -78,7 +78,9 @@ class SimulatedDataset(Dataset):
     def write(self) -> Path:
         """Write the folder, unless it is there already, and return it."""
         shared = {"root", *Dataset.__dataclass_fields__}
-        key = digest(VERSION, self.name, {name: value for name, value in asdict(self).items() if name not in shared})
+        # A setting that is off is left out, so that adding one keeps the folders that were written without it.
+        settings = {name: value for name, value in asdict(self).items() if name not in shared and value is not None}
+        key = digest(VERSION, self.name, settings)
         store = workspace() / "cache" / "simulated"
         root = Path(self.root).expanduser() if self.root else store / f"{self.name}-{key[:8]}"
         store.mkdir(parents=True, exist_ok=True)
