@@ -27,7 +27,12 @@ def run(args: argparse.Namespace) -> None:
 
     from pdeeg.recipes.conduct import checked_plan, conduct
     from pdeeg.recipes.settings import study
-    from pdeeg.runs.cost import cost_text
+    from pdeeg.runs.cost import check_room, cost_text
 
     recipe, lab = study(args.name, args.settings)
-    print(cost_text(checked_plan(recipe, lab)) if args.cost else f"Report: {conduct(args.name, recipe, lab)}")
+    if args.cost:
+        plan = checked_plan(recipe, lab)
+        print(cost_text(plan))
+        check_room(plan)
+    else:
+        print(f"Report: {conduct(args.name, recipe, lab)}")

@@ -3,6 +3,7 @@
 pdeeg train model=vmd_cnn
 pdeeg train data=bids data.root=my-study data.label=Group 'data.classes=[HC,PD]'
 pdeeg train -m model=logistic,cwt_cnn seed=0,1,2
+pdeeg train size=paper --cost
 pdeeg train +experiment=NAME
 """
 
@@ -16,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
     parser.add_argument("-m", "--multirun", action="store_true", help="run every combination of comma-separated values")
     add_cfg(parser)
+    parser.add_argument("--cost", action="store_true", help="check the cohort, estimate time and disk, and stop")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -38,7 +40,15 @@ def run(args: argparse.Namespace) -> None:
 
     from pdeeg.config.build import experiment
 
-    if args.multirun:
+    if args.cost:
+        from pdeeg.runs.cost import check_room, cost_text
+
+        plan = [experiment(config) for config in configs]
+        for planned in plan:
+            planned.check()
+        print(cost_text(plan))
+        check_room(plan)
+    elif args.multirun:
         from pdeeg.runs.sweep import run_sweep
 
         run_sweep(names, configs, experiment)

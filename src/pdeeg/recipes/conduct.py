@@ -19,7 +19,7 @@ from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
 from pdeeg.recipes.counterparts import counterpart_table
 from pdeeg.report.page import Page
-from pdeeg.runs.cost import cost_text
+from pdeeg.runs.cost import check_room, cost_text
 from pdeeg.runs.experiment import Inputs
 from pdeeg.runs.folder import READY, claim
 from pdeeg.runs.log import keep_id, log_run
@@ -47,6 +47,7 @@ def checked_plan(study: Study, lab: StudyContext) -> list[Inputs]:
 def conduct(name: str, study: Study, lab: StudyContext) -> Path:
     """Run a study, or carry on with it if it was interrupted, and return its report."""
     base, plan, started = lab.experiment(), checked_plan(study, lab), time.monotonic()
+    check_room(plan)
     if base.size == "paper" and study.paper:
         say(cost_text(plan))
     config = {**base.config, "study": {"name": name, **asdict(study)}}

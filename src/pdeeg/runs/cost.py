@@ -1,8 +1,9 @@
 """What experiments will cost on this machine, from a small timed sample of each."""
 
+import math
 import time
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,71 +11,96 @@ from sklearn.base import clone
 
 from pdeeg.base.classes import class_name
 from pdeeg.base.console import duration_text, say
+from pdeeg.base.disk import size_text
+from pdeeg.base.errors import listing
 from pdeeg.base.files import digest
+from pdeeg.data.cohort import Span
 from pdeeg.data.recording import Recording
 from pdeeg.models.base import Model, Monitor
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.search.model import Search, untuned
 from pdeeg.search.space import grid
 from pdeeg.transforms.features import Features
+from pdeeg.transforms.room import Order, free_space, merged, require_room, uncached
 
 _STEPS = 3
 
 
 @dataclass(frozen=True)
 class _Sample:
-    """A transform's cost and yield for each second of EEG, and one of its items."""
+    """A transform's cost and yield for each window, and one of its items."""
 
     seconds: float
     items: float
     item: np.ndarray
 
 
+def check_room(plan: Sequence[Inputs]) -> None:
+    """Raise `InputError` unless the features of all these experiments fit on the disk together."""
+    require_room(order for inputs in plan for order in inputs.orders())
+
+
 def cost_text(plan: Sequence[Inputs]) -> str:
     say("Timing a sample of the work.")
-    samples: dict[str, _Sample | None] = {}
-    steps: dict[str, float] = {}
-    features: dict[str, tuple[float, float]] = {}
-    training = 0.0
-    for inputs in (inputs for inputs in plan if not inputs.is_table):
-        cleaning, transform = inputs.cleaning, inputs.transform
-        kind = digest(class_name(transform), asdict(transform), len(cleaning.channels), cleaning.sfreq, cleaning.window)
-        if kind not in samples:
-            samples[kind] = _sample(inputs)
-        if (sample := samples[kind]) is None:
-            continue
-        eeg = sum(span.duration for source in inputs.cohort.sources for span, _ in Recording(source, cleaning).spans())
-        size = sample.items * eeg * sample.item.size * np.dtype(transform.dtype).itemsize
-        features[digest(kind, cleaning.channels, eeg)] = sample.seconds * eeg, size
-        if isinstance(inputs, Experiment) and "epochs" in (settings := untuned(inputs.model).get_params()):
-            if (model := digest(kind, class_name(untuned(inputs.model)), repr(settings))) not in steps:
-                steps[model] = _seconds_per_item(inputs, sample.item)
-            training += steps[model] * _epochs(inputs.model) * _items_trained(inputs, sample.items * eeg)
-    seconds, size = np.sum([(0, 0), *features.values()], axis=0)
+    orders = merged(order for inputs in plan for order in inputs.orders())
+    samples: dict[str, _Sample] = {}
+    for order in orders:
+        if _kind(order) not in samples and (found := _sample(order)):
+            samples[_kind(order)] = found
+    seconds = size = cached = 0.0
+    for order, rest in zip(orders, uncached(orders), strict=True):
+        if sample := samples.get(_kind(order)):
+            seconds += sample.seconds * sum(rest.windows)
+            size += rest.size(sample.items)
+            cached += order.size(sample.items) - rest.size(sample.items)
+    training, (folder, free) = _training(plan, samples), free_space()
     networks = f", and up to {duration_text(training)} of training networks" if training else ""
-    return (
-        f"On this machine, with nothing cached, expect about {duration_text(seconds)} of transforms, "
-        f"{size / 1e9:.2f} GB of features on disk{networks}. Ctrl-C stops it, and finished work is kept."
-    )
+    text = f"On this machine, expect about {duration_text(seconds)} of transforms{networks}. "
+    text += f"Features will take {size_text(size)}" + f" beside the {size_text(cached)} cached" * bool(cached)
+    text += f" in {folder}" + f", where {size_text(free)} is free" * math.isfinite(free)
+    if untimed := {type(order.transform).__name__ for order in orders if _kind(order) not in samples}:
+        text += f". That leaves out {listing(sorted(untimed))}, for which the sample gave no item"
+    return f"{text}. Ctrl-C stops it, and finished work is kept."
 
 
-def _sample(inputs: Inputs) -> _Sample | None:
-    """Transform the start of the longest span of a recording, taking more of it until that gives an item."""
-    source = inputs.cohort.sources[0]
-    span = max((span for span, _ in Recording(source, inputs.cleaning).spans()), key=lambda span: span.duration)
-    length = inputs.cleaning.window
+def _kind(order: Order) -> str:
+    """Name what the cost of a window depends on."""
+    cleaning = order.cleaning
+    return repr((order.transform, len(cleaning.channels), cleaning.sfreq, cleaning.window, cleaning.overlap))
+
+
+def _sample(order: Order) -> _Sample | None:
+    """Transform the start of the longest span of the longest recording, taking more of it until that gives an item."""
+    whole, cleaning = order.recordings[int(np.argmax(order.windows))], order.cleaning
+    span = max((span for span, _ in whole.spans()), key=lambda span: span.duration, default=Span(0, 0))
+    length = cleaning.window
     while length < 4 * span.duration:
         part = replace(span, duration=min(length, span.duration))
-        recording = Recording(replace(source, spans=(part,)), inputs.cleaning)
+        recording = Recording(replace(whole.source, spans=(part,)), cleaning)
         for _ in range(2):  # The first pass may compile.
             started = time.monotonic()
-            blocks = [block.values for block in inputs.transform.apply(recording) if len(block.values)]
+            blocks = [block.values for block in order.transform.apply(recording) if len(block.values)]
             seconds = time.monotonic() - started
         # In a quicker sample, opening the file and starting the filters would be most of the time.
         if blocks and (seconds > 0.5 or part.duration >= min(span.duration, 300)):
-            return _Sample(seconds / part.duration, sum(map(len, blocks)) / part.duration, blocks[0][0])
+            windows = max(1, recording.tally["kept"])
+            return _Sample(seconds / windows, sum(map(len, blocks)) / windows, blocks[0][0])
         length *= 4
     return None
+
+
+def _training(plan: Sequence[Inputs], samples: Mapping[str, _Sample]) -> float:
+    """Return the most seconds that the plan's networks will train for."""
+    steps: dict[str, float] = {}
+    seconds = 0.0
+    for one in plan:
+        if isinstance(one, Experiment) and not one.is_table and "epochs" in untuned(one.model).get_params():
+            order, network = one.orders()[0], untuned(one.model)
+            if sample := samples.get(_kind(order)):
+                if (kind := digest(_kind(order), class_name(network), repr(network.get_params()))) not in steps:
+                    steps[kind] = _seconds_per_item(one, sample.item)
+                seconds += steps[kind] * _epochs(one.model) * _items_trained(one, sample.items * sum(order.windows))
+    return seconds
 
 
 def _seconds_per_item(experiment: Experiment, item: np.ndarray) -> float:
