@@ -17,7 +17,7 @@ class Study(ABC):
 
     title: ClassVar[str]
     paper: ClassVar[str]  # A citation
-    targets: ClassVar[type[Target]] = Classes  # Target itself, for a study that takes them all
+    targets: ClassVar[type[Target] | tuple[type[Target], ...]] = Classes  # Target itself takes them all
     notices_first: ClassVar[bool] = True  # False for a study that gives the notices a section of their own
 
     @abstractmethod
