@@ -78,7 +78,8 @@ class Inputs:
             return extract_rows(self.cohort, self.target)
         require_room(self.orders())
         also = self._other_transforms()
-        return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
+        found = extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
+        return replace(found, notices=(*found.notices, *self.transform.notices(self.cohort.sources, self.cleaning)))
 
     @property
     def axes(self) -> tuple[Axis, ...]:

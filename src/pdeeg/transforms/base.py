@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdeeg.base.classes import plugin_code
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, Notice
 from pdeeg.base.files import digest
-from pdeeg.data.cohort import Span
+from pdeeg.data.cohort import Source, Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Recording
 
@@ -103,6 +103,10 @@ class Transform(ABC):
     def items_per_window(self, cleaning: Cleaning) -> int | None:
         """Count the items of one window, for the estimate of disk. None: that is only known by trying."""
         return None
+
+    def notices(self, sources: Sequence[Source], cleaning: Cleaning) -> list[Notice]:
+        """Warn of what these recordings give only poorly. It changes no item."""
+        return []
 
 
 @dataclass(frozen=True, kw_only=True)
