@@ -23,9 +23,9 @@ def explain(folds: Sequence[HeldOut], page: Page, marks: Sequence[str]) -> None:
     ablation.explain(folds, page, marks)
 
 
-def gradcam_plot(folds: Sequence[HeldOut], marks: Sequence[str], title: str = "") -> Plot:
+def gradcam_plot(folds: Sequence[HeldOut], marks: Sequence[str], title: str = "", *, margin: bool = True) -> Plot:
     """Draw the maps, with a caption that says which layer they come from."""
-    found = evidence(folds)
+    found = evidence(folds, margin=margin)
     layer, X = found.layer, folds[0].X
     which = "the last" if layer.last else "the last that resolves frequency"
     caption = (

@@ -78,20 +78,27 @@ def picture(X: Features, row: int) -> Picture:
     return Picture(image, _freqs(X[[row]])[0], np.array(X.axes[-1].values))
 
 
-def grad_cam(model: Model, X: Features, train: Features) -> tuple[NDArray[np.float32], Layer]:
+def grad_cam(model: Model, X: Features, train: Features, *, margin: bool = True) -> tuple[NDArray[np.float32], Layer]:
     """Return each item's map (n_items, n_rows, n_columns) for its own class, in units of the logit.
 
     At the last convolution this is Grad-CAM as published. At an earlier one, that mostly shows the image's padded
     edges: later layers read a filter differently at each frequency, and its gradients cancel in a mean over the image.
     There a filter gets a weight per row, and counts by how far it lies from its mean over items of ``train``.
 
+    With ``margin``, the mean of all logits is first taken from the class's: see `pdeeg.explain.margins.margins`.
+
     A map in which nothing speaks for the class is all zeros.
     """
-    maps, layer = _signed_maps(model, X, train)
+    maps, layer = _signed_maps(model, X, train, margin)
     return maps.clip(0), layer
 
 
-def _signed_maps(model: Model, X: Features, train: Features) -> tuple[NDArray[np.float32], Layer]:
+def mapped_layer(network: nn.Module, shape: tuple[int, ...]) -> Layer:
+    """Return the convolution that a network's maps come from, for items of this shape."""
+    return _split(network.eval(), torch.zeros(1, *shape, device=next(network.parameters()).device))[2]
+
+
+def _signed_maps(model: Model, X: Features, train: Features, margin: bool) -> tuple[NDArray[np.float32], Layer]:
     model = cast(NetworkClassifier, model)
     before, after, layer = _split(model.network_.cpu().eval(), torch.from_numpy(X.load([0])))
     usual, tap = torch.zeros(()), nn.Identity()
@@ -104,7 +111,8 @@ def _signed_maps(model: Model, X: Features, train: Features) -> tuple[NDArray[np
     def contrast(active: Tensor) -> Tensor:
         # Captum gives one weight to each entry of the second axis.
         seen = tap(active if layer.last else active.flatten(1, 2))
-        return margins(after(seen.reshape(active.shape) + usual))
+        logits = after(seen.reshape(active.shape) + usual)
+        return margins(logits) if margin or logits.shape[1] == 1 else logits
 
     method, maps = LayerGradCam(contrast, tap), []
     for start in range(0, len(X), model.batch_size):
@@ -117,14 +125,14 @@ def _signed_maps(model: Model, X: Features, train: Features) -> tuple[NDArray[np
     return np.concatenate(maps), layer
 
 
-def evidence(folds: Sequence[HeldOut]) -> Evidence:
+def evidence(folds: Sequence[HeldOut], *, margin: bool = True) -> Evidence:
     """Map a sample of every held-out person's items, whether or not the model got them right."""
     target, folds = folds[0].X.target, as_classes(folds)
     samples = [sample_items(fold.X, _ITEMS_PER_PERSON) for fold in folds]
     freqs, times = np.median(np.concatenate([_freqs(X) for X in samples]), axis=0), np.array(samples[0].axes[-1].values)
     tables, people = [], []
     for number, (fold, X) in enumerate(zip(folds, samples, strict=True)):
-        heat, layer = _signed_maps(fold.model, X, fold.train)
+        heat, layer = _signed_maps(fold.model, X, fold.train, margin)
         # Folds differ in the size of their logits. Within one, a window with more evidence counts for more.
         heat = divide(heat, np.abs(heat).max(axis=(1, 2)).mean())
         aligned = np.stack([_onto(freqs, own, values) for own, values in zip(_freqs(X), heat, strict=True)])
@@ -143,7 +151,7 @@ def evidence(folds: Sequence[HeldOut]) -> Evidence:
         means[name] = Picture(mean.clip(0), freqs, times)
         item = own.iloc[len(own) // 2]
         fold, X = folds[item["fold"]], samples[item["fold"]][[item["row"]]]
-        image, heat = picture(X, 0), grad_cam(fold.model, X, fold.train)[0][0]
+        image, heat = picture(X, 0), grad_cam(fold.model, X, fold.train, margin=margin)[0][0]
         heat = divide(heat, heat.max())
         examples[name] = Example(item["subject"], item["probability"], image, Picture(heat, image.freqs, times))
     return Evidence(layer, means, examples, "p" if target.classes else target.quantity(""))
