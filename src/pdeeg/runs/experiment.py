@@ -79,7 +79,7 @@ class Inputs:
         require_room(self.orders())
         also = self._other_transforms()
         found = extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
-        return replace(found, notices=(*found.notices, *self.transform.notices(self.cohort.sources, self.cleaning)))
+        return replace(found, notices=(*found.notices, *self.transform.cautions(self.cohort.sources, self.cleaning)))
 
     @property
     def axes(self) -> tuple[Axis, ...]:
