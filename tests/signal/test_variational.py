@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,10 +9,12 @@ from scipy import fft
 from vmdpy import VMD
 
 from pdeeg.base.errors import InputError
-from pdeeg.signal import vmd
-from pdeeg.signal.reference import vmd_with_vmdpy
+from pdeeg.signal import solve_vmd, vmd
+from pdeeg.signal.reference import solve_with_vmdpy, vmd_with_vmdpy
 
 both = pytest.mark.parametrize("decompose", [vmd, vmd_with_vmdpy])
+accelerated = partial(vmd, accelerate=True)
+every = pytest.mark.parametrize("decompose", [vmd, accelerated, vmd_with_vmdpy])
 CENTRES = np.array([0.02, 0.15, 0.35])
 
 
@@ -26,7 +30,7 @@ def distance(found, truth):
     return np.linalg.norm(found - truth) / np.linalg.norm(truth)
 
 
-@both
+@every
 @pytest.mark.parametrize("n_times", [600, 601])
 def test_recovers_planted_tones(decompose, n_times):
     truth = tones(n_times)
@@ -65,6 +69,50 @@ def test_stops_at_the_first_iteration_within_tolerance():
     assert_allclose(vmd(x, 3, tol=tol)[0], iterates[last], atol=1e-10)
 
 
+@pytest.mark.parametrize("max_iter", [1, 7, 520])
+def test_vmdpy_runs_as_many_iterations_as_asked(max_iter):
+    x = noise(64).cumsum()
+    found, expected = (split(x, 12, tol=0, max_iter=max_iter)[1] for split in (vmd_with_vmdpy, vmd))
+    assert_allclose(found, expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("solve", [solve_vmd, partial(solve_vmd, accelerate=True), solve_with_vmdpy])
+def test_says_which_signals_reached_the_limit(solve):
+    x = np.stack([np.zeros(200), tones(200).sum(axis=0), noise(200)])
+    settings = {"alpha": 2000, "tau": 0, "tol": 1e-9}
+    assert solve(x, 3, max_iter=22, **settings).converged.tolist() == [True, True, False]
+    assert solve(x, 3, max_iter=498, **settings).converged.all()
+
+
+@pytest.mark.parametrize(("n_modes", "alpha"), [(4, 2000), (16, 4096), (32, 16384), (64, 65536)])
+def test_acceleration_finds_the_limit_of_the_plain_iteration(n_modes, alpha):
+    x = noise(20, 256).cumsum(axis=1) + 2 * noise(20, 256, seed=1)
+    x -= x.mean(axis=1, keepdims=True)
+    limit = vmd(x, n_modes, alpha=alpha, tol=1e-13, max_iter=5000)[0]
+    found = solve_vmd(x, n_modes, alpha=alpha, accelerate=True, max_iter=100)
+    errors = np.array(list(map(distance, found.modes, limit)))
+    assert found.converged.all()
+    assert np.median(errors) < 0.005
+    assert (errors < 0.05).mean() >= 0.85
+
+
+@given(st.integers(2, 140), st.integers(1, 12), st.sampled_from([50, 2000, 1e5]), st.integers(0, 99))
+def test_accelerated_modes_satisfy_the_equations_of_vmd(n_times, n_modes, alpha, seed):
+    x = noise(n_times, seed=seed)
+    modes, centres, converged = solve_vmd(x, n_modes, alpha=alpha, tol=1e-9, max_iter=5000, accelerate=True)
+    assert converged
+    spectra, freqs = fft.dct(modes), np.arange(n_times) / (2 * n_times)
+    left_by_others = fft.dct(x) - spectra.sum(axis=0) + spectra
+    assert distance(left_by_others / (1 + alpha * (freqs - centres[:, None]) ** 2), spectra) < 2e-3
+    power = spectra**2
+    assert_allclose((power @ freqs - power.sum(axis=1) * centres) / power.sum(), 0, atol=1e-4)
+
+
+def test_acceleration_leaves_the_dual_ascent_alone():
+    x = noise(100)
+    assert_array_equal(accelerated(x, 4, tau=0.5)[0], vmd(x, 4, tau=0.5)[0])
+
+
 def test_dual_ascent_makes_the_modes_sum_to_the_signal():
     x = noise(200)
     assert distance(vmd(x, 6, alpha=200)[0].sum(axis=0), x) > 0.01
@@ -81,7 +129,7 @@ def test_units_do_not_matter(decompose, unit):
     assert_allclose(scaled_centres, centres, atol=1e-9)
 
 
-@both
+@every
 @pytest.mark.parametrize("level", [0.0, -3.7])
 def test_flat_channel_goes_into_the_first_mode(decompose, level):
     x = np.stack([np.full(101, level), tones(101).sum(axis=0)])
@@ -91,7 +139,7 @@ def test_flat_channel_goes_into_the_first_mode(decompose, level):
     assert_allclose(modes[1], decompose(x[1], 3)[0], atol=1e-12)
 
 
-@both
+@every
 @pytest.mark.parametrize("dtype", [np.int16, np.uint8, np.float32, np.float64, ">f8"])
 def test_takes_any_real_array_and_leaves_it_alone(decompose, dtype):
     x = np.asfortranarray((120 + 50 * tones(240)).astype(dtype))[:, ::2]
@@ -101,13 +149,14 @@ def test_takes_any_real_array_and_leaves_it_alone(decompose, dtype):
     assert_array_equal(x, before)
 
 
-def test_threads_do_not_change_the_result():
+@pytest.mark.parametrize("decompose", [vmd, accelerated])
+def test_threads_do_not_change_the_result(decompose):
     x = noise(3, 11, 401)
-    expected = vmd(x, 32, max_iter=10, n_jobs=1)
+    expected = decompose(x, 32, max_iter=30, n_jobs=1)
     for n_jobs in (None, 3, -2):
-        for found, wanted in zip(vmd(x, 32, max_iter=10, n_jobs=n_jobs), expected, strict=True):
+        for found, wanted in zip(decompose(x, 32, max_iter=30, n_jobs=n_jobs), expected, strict=True):
             assert_array_equal(found, wanted)
-    assert_allclose(expected[0][2, 10], vmd(x[2, 10], 32, max_iter=10)[0], atol=1e-12)
+    assert_allclose(expected[0][2, 10], decompose(x[2, 10], 32, max_iter=30)[0], atol=1e-12)
 
 
 def test_reference_agrees_on_a_batch_at_the_default_tolerance():

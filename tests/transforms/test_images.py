@@ -119,7 +119,7 @@ def test_the_vmdpy_backend_agrees(layout, monkeypatch):
     calls, original = [], vmdpy.VMD
     monkeypatch.setattr(vmdpy, "VMD", lambda *args, **kwargs: calls.append(1) or original(*args, **kwargs))
     data = noise(n_windows=1) + tone(6) + tone(22) / 2 + tone(35) / 3
-    ours = Vmd(n_modes=4, max_iter=498, layout=layout)
+    ours = Vmd(n_modes=4, max_iter=498, layout=layout, backend="pdeeg")
     found, expected = items(ours, data), items(replace(ours, backend="vmdpy"), data)
     assert len(calls) == 2
     np.testing.assert_allclose(found.values, expected.values, atol=0.02)

@@ -68,7 +68,7 @@ class Pipeline:
 
 
 def describe_transform(transform: Transform) -> dict[str, Any]:
-    return {"class": class_name(transform), "version": transform.version, "settings": asdict(transform)}
+    return {"class": class_name(transform), "version": transform.stamp(), "settings": asdict(transform)}
 
 
 def restore_transform(about: dict[str, Any], folder: Path | None = None) -> Transform:
@@ -77,12 +77,13 @@ def restore_transform(about: dict[str, Any], folder: Path | None = None) -> Tran
     For the model stored in ``folder``, it must also still compute what that model was trained on.
     """
     transform = _restored(trusted_class(about["class"], Transform), about["settings"])  # type: ignore[type-abstract]
-    if folder and about["version"] != transform.version:
+    as_it_was = transform.as_of(about["version"])
+    if folder and as_it_was is None:
         raise InputError(
             f"{folder} was trained on version {about['version']} of {type(transform).__name__}, and this pdeeg "
-            f"computes version {transform.version}. Train the model again, or install the pdeeg that made it."
+            f"computes version {transform.stamp()}. Train the model again, or install the pdeeg that made it."
         )
-    return transform
+    return as_it_was or transform
 
 
 def _seen(path: Path) -> TrainingSummary | None:

@@ -5,7 +5,7 @@ from pdeeg.signal.empirical import iceemdan
 from pdeeg.signal.holo import holo_spectrum
 from pdeeg.signal.patterns import wavelet_patterns
 from pdeeg.signal.quadrature import direct_quadrature
-from pdeeg.signal.variational import vmd
+from pdeeg.signal.variational import solve_vmd, vmd
 from pdeeg.signal.wavelet import cwt, cwt_magnitude
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "holo_spectrum",
     "iceemdan",
     "mvar_order",
+    "solve_vmd",
     "vmd",
     "wavelet_patterns",
 ]

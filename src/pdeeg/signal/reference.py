@@ -1,5 +1,8 @@
 """Other projects' implementations behind pdeeg's own signatures, to check a result against."""
 
+from collections.abc import Callable
+from types import FunctionType
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -8,7 +11,9 @@ from pdeeg.signal.checks import as_signals
 from pdeeg.signal.empirical import check_ensemble
 from pdeeg.signal.sifting import oscillates
 from pdeeg.signal.threads import thread_count
-from pdeeg.signal.variational import check_settings
+from pdeeg.signal.variational import Modes, check_settings
+
+_VMDPY_LIMIT = 500
 
 
 def vmd_with_vmdpy(
@@ -33,7 +38,7 @@ def vmd_with_vmdpy(
     tol : float
         As for `vmd`: it is converted to vmdpy's absolute tolerance. vmdpy returns its last iterate but one.
     max_iter : int
-        **Not honoured.** vmdpy's limit is fixed, and equals ``max_iter=498``.
+        As for `vmd`. vmdpy's own limit equals ``max_iter=498``.
     n_jobs : int, optional
         **Not honoured.** Signals are decomposed one after another.
 
@@ -46,15 +51,22 @@ def vmd_with_vmdpy(
 
     Notes
     -----
-    vmdpy keeps every iterate, which takes up to ``16_000 * (n_modes + 1) * n_times`` bytes.
+    vmdpy keeps every iterate, which takes up to ``32 * max_iter * (n_modes + 1) * n_times`` bytes.
     """
+    return solve_with_vmdpy(x, n_modes, alpha=alpha, tau=tau, tol=tol, max_iter=max_iter, n_jobs=n_jobs)[:2]
+
+
+def solve_with_vmdpy(
+    x: ArrayLike, n_modes: int, *, alpha: float, tau: float, tol: float, max_iter: int, n_jobs: int | None = None
+) -> Modes:
+    """Do the work of `vmd_with_vmdpy`, and also say which signals converged."""
     signals = as_signals(x)
-    n_modes, alpha, tau, tol, _ = check_settings(n_modes, alpha, tau, tol, max_iter)
+    n_modes, alpha, tau, tol, max_iter = check_settings(n_modes, alpha, tau, tol, max_iter)
     thread_count(n_jobs)
-    vmdpy = import_extra("vmdpy", extra="reference", purpose="The vmdpy back end")
+    split = limited_vmdpy(max_iter)
     *batch, n_times = signals.shape
     modes = np.zeros((*batch, n_modes, n_times))
-    centres = np.empty((*batch, n_modes))
+    centres, converged = np.empty((*batch, n_modes)), np.ones(batch, np.bool_)
 
     for index in np.ndindex(*batch):
         row = np.pad(signals[index].astype(np.float64), (0, n_times % 2), mode="edge")
@@ -67,16 +79,30 @@ def vmd_with_vmdpy(
         scale = peak * (row / peak).std()
         try:
             # vmdpy measures change as an energy, and a signal of unit variance has an energy of its length.
-            found, _, history = vmdpy.VMD(row / scale, alpha, tau, n_modes, DC=False, init=1, tol=tol * len(row))
+            found, _, history = split(row / scale, alpha, tau, n_modes, DC=False, init=1, tol=tol * len(row))
         except MemoryError as error:
             raise InputError(
-                f"vmdpy needs {16e-6 * (n_modes + 1) * n_times:.0f} GB for {n_modes} modes of {n_times} samples. "
-                "Use fewer modes, shorter signals or pdeeg's own vmd."
+                f"vmdpy needs {32e-9 * max_iter * (n_modes + 1) * n_times:.0f} GB for {n_modes} modes of {n_times} "
+                "samples. Use fewer modes or iterations, shorter signals or pdeeg's own vmd."
             ) from error
         order = np.argsort(history[-1], kind="stable")
         modes[index] = scale * found[order, :n_times]
         centres[index] = history[-1, order]
-    return modes, centres
+        converged[index] = len(history) <= max_iter
+    return Modes(modes, centres, converged)
+
+
+def limited_vmdpy(max_iter: int) -> Callable:
+    """Return vmdpy's function with another limit of iterations. That is a constant in its code, and not a setting."""
+    original = import_extra("vmdpy", extra="reference", purpose="The vmdpy back end").VMD
+    # It counts its start as an iterate, and returns the last but one.
+    if max_iter + 2 == _VMDPY_LIMIT:
+        return original
+    code = original.__code__
+    if _VMDPY_LIMIT not in code.co_consts:
+        raise InputError("This vmdpy's limit of iterations cannot be set. Install vmdpy==0.2, or set max_iter to 498.")
+    constants = tuple(max_iter + 2 if value == _VMDPY_LIMIT else value for value in code.co_consts)
+    return FunctionType(code.replace(co_consts=constants), original.__globals__)
 
 
 def ceemdan_with_pyemd(

@@ -4,25 +4,31 @@ VMD mirrors a signal and filters its spectrum. That spectrum is the signal's DCT
 filter is real, so the phase never changes: the iteration needs only the n real coefficients, at i / 2n cycles/sample.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from pdeeg.base.errors import InputError
 from pdeeg.signal.checks import as_count, as_positive, as_signals
+from pdeeg.signal.modes import decompose_spectra
 from pdeeg.signal.threads import for_each_chunk
 
 Floats = NDArray[np.float64]
 
-# Spectra are padded with zeros, which stay zero, so that the vectorised loop has no scalar tail.
-_PAD_TO = 64
 # Output values per task: enough to hide Python's overhead, few enough to stay in the cache for the inverse DCT.
 _CHUNK_VALUES = 2**17
-# Signals are scaled to a peak of 1. A mode with less power than this has no centre to speak of.
-_NO_POWER = 1e-200
 # Even for one mode, each step multiplies the dual variable's error by 1 - tau / 2.
 _TAU_LIMIT = 4.0
+
+
+class Modes(NamedTuple):
+    """What `vmd` returns, and for each signal whether it came within `tol` before `max_iter`."""
+
+    modes: Floats
+    centres: Floats
+    converged: NDArray[np.bool_]
 
 
 def vmd(
@@ -33,6 +39,7 @@ def vmd(
     tau: float = 0.0,
     tol: float = 1e-7,
     max_iter: int = 500,
+    accelerate: bool = False,
     n_jobs: int | None = None,
 ) -> tuple[Floats, Floats]:
     """Split signals into narrow-band modes by variational mode decomposition.
@@ -52,7 +59,10 @@ def vmd(
         Stop once an iteration changes the modes by less than this share of the signal's energy about its mean.
         0 always runs `max_iter` iterations.
     max_iter : int
-        Most iterations to run. Reaching it is usual with many modes, and is not reported.
+        Most iterations to run. Plain ones often reach it with many modes; `solve_vmd` says when.
+    accelerate : bool
+        After 20 plain iterations, iterate only the centres, all in single precision. That needs about a tenth of the
+        iterations, and for a few signals in a hundred ends in another local minimum. It has no effect above ``tau=0``.
     n_jobs : int, optional
         Threads that share the batch. The default is ``NUMBA_NUM_THREADS``: every core, or a joblib worker's share.
         It never changes the result.
@@ -71,26 +81,59 @@ def vmd(
     >>> (centres * 250).round()
     array([10., 60.])
     """
+    return solve_vmd(
+        x, n_modes, alpha=alpha, tau=tau, tol=tol, max_iter=max_iter, accelerate=accelerate, n_jobs=n_jobs
+    )[:2]
+
+
+def solve_vmd(
+    x: ArrayLike,
+    n_modes: int,
+    *,
+    alpha: float = 2000.0,
+    tau: float = 0.0,
+    tol: float = 1e-7,
+    max_iter: int = 500,
+    accelerate: bool = False,
+    n_jobs: int | None = None,
+) -> Modes:
+    """Do the work of `vmd`, and also say which signals converged.
+
+    Parameters
+    ----------
+    x, n_modes, alpha, tau, tol, max_iter, accelerate, n_jobs
+        As for `vmd`.
+
+    Returns
+    -------
+    modes, centres
+        As for `vmd`.
+    converged : bool array, shape (...)
+        False where `max_iter` ended the iterations.
+    """
     signals = as_signals(x)
     n_modes, alpha, tau, tol, max_iter = check_settings(n_modes, alpha, tau, tol, max_iter)
+    accelerate = bool(accelerate) and tau == 0
     *batch, n_times = signals.shape
     rows = signals.reshape(-1, n_times)
     modes = np.empty((len(rows), n_modes, n_times))
-    centres = np.empty((len(rows), n_modes))
+    centres, converged = np.empty((len(rows), n_modes)), np.empty(len(rows), np.bool_)
 
     def decompose(chunk: slice) -> None:
         block = np.array(rows[chunk], dtype=np.float64, order="C")
         flat = (block == block[:, :1]).all(axis=1)
         peaks = np.where(flat, 1.0, np.abs(block).max(axis=1))
         spectra = fft.dct(np.where(flat[:, None], 0.0, block) / peaks[:, None], workers=1)
-        _decompose_batch(spectra, alpha, tau, tol, max_iter, modes[chunk], centres[chunk])
+        # Over hundreds of plain iterations, single precision would drift.
+        found = np.empty_like(modes[chunk], np.float32) if accelerate else modes[chunk]
+        converged[chunk] = decompose_spectra(spectra, alpha, tau, tol, max_iter, accelerate, found, centres[chunk])
         if not np.isfinite(centres[chunk]).all():
             raise InputError(f"VMD diverged with tau={tau:g} and alpha={alpha:g}. Lower tau.")
-        np.multiply(fft.idct(modes[chunk], overwrite_x=True, workers=1), peaks[:, None, None], out=modes[chunk])
+        np.multiply(fft.idct(found, overwrite_x=True, workers=1), peaks[:, None, None], out=modes[chunk])
         modes[chunk][flat, 0] = block[flat]
 
     for_each_chunk(decompose, len(rows), max(1, _CHUNK_VALUES // (n_modes * n_times)), n_jobs)
-    return modes.reshape(*batch, n_modes, n_times), centres.reshape(*batch, n_modes)
+    return Modes(modes.reshape(*batch, n_modes, n_times), centres.reshape(*batch, n_modes), converged.reshape(batch))
 
 
 def check_settings(
@@ -107,95 +150,3 @@ def check_settings(
         as_positive("tol", tol, or_zero=True),
         as_count("max_iter", max_iter),
     )
-
-
-@njit(cache=True, nogil=True)
-def _decompose_batch(
-    spectra: Floats, alpha: float, tau: float, tol: float, max_iter: int, out_modes: Floats, out_centres: Floats
-) -> None:
-    """Fill `out_modes` with the DCT coefficients of each spectrum's modes, in the order of their centres."""
-    n_rows, n_modes, n_times = out_modes.shape
-    width = -(-n_times // _PAD_TO) * _PAD_TO
-    work = _aligned_empty(n_modes + 2, width)
-    grid, residual, modes = work[0], work[1], work[2:]
-    # On a frequency axis stretched by sqrt(alpha), a gain is 1 / (1 + distance**2).
-    stretch = np.sqrt(alpha)
-    for i in range(width):
-        grid[i] = stretch * i / (2 * n_times)
-
-    for row in range(n_rows):
-        work[1:] = 0.0
-        energy = 0.0
-        for i in range(n_times):
-            residual[i] = spectra[row, i]
-            # An electrode's offset can dwarf the EEG, and must not loosen the tolerance.
-            if i > 0:
-                energy += residual[i] ** 2
-        centres = np.arange(n_modes) * (stretch / (2 * n_modes))
-        if energy > 0:
-            _iterate(grid, residual, modes, centres, tau, tol * energy, max_iter)
-        for rank, k in enumerate(np.argsort(centres, kind="mergesort")):
-            out_centres[row, rank] = centres[k] / stretch
-            for i in range(n_times):
-                out_modes[row, rank, i] = modes[k, i]
-
-
-@njit(cache=True, nogil=True)
-def _aligned_empty(n_rows: int, width: int) -> Floats:
-    """Allocate an array that starts on a 64-byte cache line, so that no vector load straddles two."""
-    buffer = np.empty(n_rows * width + 8)
-    start = -np.int64(buffer.ctypes.data // 8) % 8
-    return buffer[start : start + n_rows * width].reshape(n_rows, width)
-
-
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
-def _iterate(
-    grid: Floats, residual: Floats, modes: Floats, centres: Floats, tau: float, threshold: float, max_iter: int
-) -> None:
-    """Update `modes` and `centres` in place. `residual` is always the spectrum less all modes and `half_dual`."""
-    half_dual = np.zeros(residual.size if tau > 0 else 0)
-    for _ in range(max_iter):
-        change = 0.0
-        for k in range(len(modes)):
-            # Once the change has passed the threshold, this iteration is not the last and the rest need no measuring.
-            if change < threshold:
-                power, moment, step = _update_mode(grid, residual, modes, k, centres[k])
-                change += step
-            else:
-                power, moment, _unused = _update_mode(grid, residual, modes, k, centres[k])
-            # Written so that the NaN of a diverged run reaches the centre, where the caller looks for it.
-            if not power < _NO_POWER:
-                centres[k] = moment / power
-        for i in range(half_dual.size):
-            ascent = tau / 2 * (residual[i] + half_dual[i])
-            half_dual[i] -= ascent
-            residual[i] += ascent
-        if change < threshold:
-            break
-
-
-@njit(forceinline=True, error_model="numpy", fastmath={"reassoc", "contract"})
-def _update_mode(grid: Floats, residual: Floats, modes: Floats, k: int, centre: float) -> tuple[float, float, float]:
-    """Refit mode `k` to what the others leave. Return its power, its first moment and its squared change.
-
-    It takes all the modes because a view of one row is reference-counted, which doubles the time for short signals.
-    Inlining lets the compiler drop the change where the caller ignores it.
-    """
-    power = moment = change = 0.0
-    # Unsigned indices spare Numba its check for negative ones, which would stop the loop from being vectorised.
-    half = np.uint64(grid.size // 2)
-    for low in range(half):
-        high = low + half
-        damp_low = 1.0 + (grid[low] - centre) ** 2
-        damp_high = 1.0 + (grid[high] - centre) ** 2
-        # Division is the slowest step, so two bins share one: 1 / a = b / (a b).
-        shared = 1.0 / (damp_low * damp_high)
-        old_low, old_high = modes[k, low], modes[k, high]
-        target_low, target_high = residual[low] + old_low, residual[high] + old_high
-        new_low, new_high = target_low * damp_high * shared, target_high * damp_low * shared
-        modes[k, low], modes[k, high] = new_low, new_high
-        residual[low], residual[high] = target_low - new_low, target_high - new_high
-        power += new_low**2 + new_high**2
-        moment += grid[low] * new_low**2 + grid[high] * new_high**2
-        change += (new_low - old_low) ** 2 + (new_high - old_high) ** 2
-    return power, moment, change

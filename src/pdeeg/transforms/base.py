@@ -1,9 +1,9 @@
 """What a transform is. A new one subclasses `WindowTransform` or `Transform`, and adds a file to ``conf/transform``."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +54,8 @@ class Block:
         Each item's channel, where an item shows only one.
     row_freqs : array, shape (n_items, ...)
         The frequency of each image row in Hz, where it differs between items, as the centres of VMD do.
+    tally
+        Counts of what happened on the way. A cohort's sums are given to `Transform.notices`.
     """
 
     values: NDArray[np.floating]
@@ -62,6 +64,7 @@ class Block:
     span: Span
     channels: Sequence[str] | None = None
     row_freqs: NDArray[np.floating] | None = None
+    tally: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +95,18 @@ class Transform(ABC):
             )
         vars(self).update(state[1])
 
+    def stamp(self) -> int:
+        """Return the version that caches and stored models record. A change may concern only some settings."""
+        return self.version
+
+    def as_of(self, stamp: int) -> Self | None:
+        """Return a transform that computes what these settings did under that stamp, or None if there is none."""
+        return self if stamp == self.stamp() else None
+
+    def notices(self, tally: Mapping[str, int]) -> list[Notice]:
+        """Return the warnings that a cohort's sums of `Block.tally` call for."""
+        return []
+
     @abstractmethod
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
         """Describe an item, or raise `InputError` if recordings cleaned like this cannot give one."""
@@ -104,7 +119,7 @@ class Transform(ABC):
         """Count the items of one window, for the estimate of disk. None: that is only known by trying."""
         return None
 
-    def notices(self, sources: Sequence[Source], cleaning: Cleaning) -> list[Notice]:
+    def cautions(self, sources: Sequence[Source], cleaning: Cleaning) -> list[Notice]:
         """Warn of what these recordings give only poorly. It changes no item."""
         return []
 

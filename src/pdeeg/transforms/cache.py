@@ -6,6 +6,7 @@ import mmap
 import os
 import shutil
 import zlib
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
@@ -39,6 +40,7 @@ class Entry:
     arrays: dict[str, dict[str, Any]]
     n_items: int
     quality: Quality
+    tally: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: Path) -> "Entry | None":
@@ -46,11 +48,16 @@ class Entry:
         try:
             about = json.loads((folder / "entry.json").read_bytes())
             if about["format"] == FORMAT and all(_crc(folder / name) == crc for name, crc in about["crc32"].items()):
-                entry = cls(folder, about["arrays"], about["n_items"], Quality(**about["quality"]))
+                entry = cls.described(folder, about)
                 return entry if entry._describes_its_files() else None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             pass
         return None
+
+    @classmethod
+    def described(cls, folder: Path, about: dict[str, Any]) -> "Entry":
+        tally = {name: int(count) for name, count in about.get("tally", {}).items()}
+        return cls(folder, about["arrays"], about["n_items"], Quality(**about["quality"]), tally)
 
     def items(self) -> pd.DataFrame:
         return pd.DataFrame(json.loads((self.folder / "items.json").read_bytes()), columns=_ITEM_COLUMNS)
@@ -108,7 +115,7 @@ class FeatureCache:
                 quality = Quality(dict(recording.tally), recording.repair.findings)
                 about |= {"transform": type(transform).__name__, "quality": asdict(quality)}
                 write_json(draft / "entry.json", about)
-        return Entry(self.root / key, about["arrays"], about["n_items"], Quality(**about["quality"]))
+        return Entry.described(self.root / key, about)
 
 
 def signal_key(recording: Recording) -> str:
@@ -134,7 +141,7 @@ def entry_key(signal: str, recording: Recording, transform: Transform) -> str:
     settings = {
         name: [*value.items()] if isinstance(value, dict) else value for name, value in asdict(transform).items()
     }
-    recipe = (kind.__module__, kind.__qualname__, kind.version, settings)
+    recipe = (kind.__module__, kind.__qualname__, transform.stamp(), settings)
     # The mains frequency in a file's header counts where it changes the notch.
     notch = recording.notch_freqs(recording.source.line_freq or recording.file.line_freq)
     mains = [] if notch == recording.notch_freqs(recording.source.line_freq) else [notch]
@@ -161,9 +168,11 @@ def _checked(recording: Recording, transform: Transform) -> Iterable[Block]:
 def _write(folder: Path, blocks: Iterable[Block], dtype: type[np.floating]) -> dict[str, Any]:
     items: list[tuple[Any, ...]] = []
     arrays: dict[str, dict[str, Any]] = {}
+    tally: Counter[str] = Counter()
     with ExitStack() as stack:
         streams = {}
         for block in blocks:
+            tally.update(block.tally)
             for name, values, kind in (("values", block.values, dtype), ("row_freqs", block.row_freqs, np.float32)):
                 if values is None:
                     continue
@@ -178,7 +187,7 @@ def _write(folder: Path, blocks: Iterable[Block], dtype: type[np.floating]) -> d
             ]
     (folder / "items.json").write_text(json.dumps(items), encoding="utf-8")
     checksums = {path.name: _crc(path) for path in sorted(folder.iterdir())}
-    return {"format": FORMAT, "n_items": len(items), "arrays": arrays, "crc32": checksums}
+    return {"format": FORMAT, "n_items": len(items), "arrays": arrays, "crc32": checksums, "tally": dict(tally)}
 
 
 def _crc(path: Path) -> int:

@@ -1,8 +1,10 @@
 """What the VMD and CWT transforms share: how rows of frequency over time become a network's input."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -18,6 +20,15 @@ from pdeeg.transforms.base import Axis, Block, Transform
 _CHUNK_VALUES = 2**22
 # Relative power below this is filter leakage, and would dominate a logarithm.
 _FLOOR = 1e-4
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The two results of `ImageTransform.decompose`, and counts for `Block.tally`."""
+
+    values: NDArray
+    freqs: NDArray | None
+    tally: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +63,10 @@ class ImageTransform(Transform):
     def normalise(self, squares: NDArray) -> NDArray:
         """Scale each of the squares (n, side, side) to lie between 0 and 1."""
 
+    def rows(self, signals: NDArray, cleaning: Cleaning) -> Rows:
+        """Decompose signals. A transform that has something to count overrides this."""
+        return Rows(*self.decompose(signals, cleaning))
+
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
         rows = self.row_axis(cleaning)
         n_times = round(cleaning.window * cleaning.sfreq)
@@ -82,10 +97,14 @@ class ImageTransform(Transform):
         edges = _edges(n_times, self.n_columns)
         power = np.empty((n_windows * n_channels, n_rows, self.n_columns))
         hertz = []
-        for which, rows, freqs in self._chunks(windows, cleaning, n_rows):
-            power[which] = np.add.reduceat(np.square(rows, out=rows), edges[:-1], axis=-1) / np.diff(edges)
-            if freqs is not None:
-                hertz.append(freqs)
+        tally: Counter[str] = Counter()
+        for which, rows in self._chunks(windows, cleaning, n_rows):
+            for column, (start, stop) in enumerate(pairwise(edges)):
+                part = rows.values[..., start:stop]
+                power[which, :, column] = np.vecdot(part, part) / (stop - start)
+            tally.update(rows.tally)
+            if rows.freqs is not None:
+                hertz.append(rows.freqs)
         values = np.log10(divide(power, power.mean(axis=(1, 2), keepdims=True)) + _FLOOR)
         yield Block(
             values=values.reshape(n_windows, n_channels, n_rows, -1).astype(self.dtype),
@@ -93,13 +112,14 @@ class ImageTransform(Transform):
             duration=cleaning.window,
             span=windows.span,
             row_freqs=np.concatenate(hertz).reshape(n_windows, n_channels, n_rows) if hertz else None,
+            tally=tally,
         )
 
     def _squares(self, windows: Windows, cleaning: Cleaning, side: int) -> Iterator[Block]:
         _, n_channels, n_times = windows.data.shape
         n_squares, duration = n_times // side, side / cleaning.sfreq
-        for which, rows, freqs in self._chunks(windows, cleaning, side):
-            squares = rows[..., : n_squares * side].reshape(len(rows), side, n_squares, side).swapaxes(1, 2)
+        for which, rows in self._chunks(windows, cleaning, side):
+            squares = rows.values[..., : n_squares * side].reshape(len(which), side, n_squares, side).swapaxes(1, 2)
             window, channel = np.divmod(which, n_channels)
             yield Block(
                 values=self.normalise(squares.reshape(-1, side, side)).astype(self.dtype),
@@ -107,19 +127,19 @@ class ImageTransform(Transform):
                 duration=duration,
                 span=windows.span,
                 channels=[cleaning.channels[index] for index in channel.repeat(n_squares)],
-                row_freqs=None if freqs is None else freqs.repeat(n_squares, axis=0),
+                row_freqs=None if rows.freqs is None else rows.freqs.repeat(n_squares, axis=0),
+                tally=rows.tally,
             )
 
-    def _chunks(
-        self, windows: Windows, cleaning: Cleaning, n_rows: int
-    ) -> Iterator[tuple[NDArray, NDArray, NDArray | None]]:
+    def _chunks(self, windows: Windows, cleaning: Cleaning, n_rows: int) -> Iterator[tuple[NDArray, Rows]]:
         """Decompose a few signals at a time. Yield their numbers, counted by window and then channel, as well."""
         signals = windows.data.reshape(-1, windows.data.shape[-1])
         step = max(1, _CHUNK_VALUES // (n_rows * signals.shape[1]))
         for first in range(0, len(signals), step):
             chunk = signals[first : first + step]
-            rows, freqs = self.decompose(chunk - chunk.mean(axis=1, keepdims=True), cleaning)
-            yield first + np.arange(len(chunk)), rows, None if freqs is None else freqs.astype(np.float32)
+            rows = self.rows(chunk - chunk.mean(axis=1, keepdims=True), cleaning)
+            freqs = None if rows.freqs is None else rows.freqs.astype(np.float32)
+            yield first + np.arange(len(chunk)), replace(rows, freqs=freqs)
 
 
 def divide(values: NDArray, scale: NDArray) -> NDArray:
