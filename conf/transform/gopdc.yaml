@@ -11,4 +11,4 @@ transform:
   stretch: 60.0 # seconds whose windows are averaged into an item
   order: null # lags of the model; null: the lowest BIC
   max_order: 20 # the most that BIC may choose
-  band_pass: false # filter each band before its fit, as the paper does; this is ill-conditioned
+  band_pass: true # filter each band before its fit, as the paper does; false: one fit to the whole signal

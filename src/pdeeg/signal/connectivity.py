@@ -96,10 +96,11 @@ def _factor(x: Floats, order: int) -> Floats:
     blocks = np.empty((order + 1, order + 1, n, n))
     for lag in range(order + 1):
         blocks[0, lag] = x[:, order:] @ x[:, order - lag : n_times - lag].T
-        # One step down a diagonal, the sum gains a sample at its start and loses one at its end.
-        for i in range(1, order + 1 - lag):
-            gained, lost = (np.outer(x[:, end - i], x[:, end - i - lag]) for end in (order, n_times))
-            blocks[i, i + lag] = blocks[i - 1, i - 1 + lag] + gained - lost
+    # One step down a diagonal, the sum gains a sample at its start and loses one at its end.
+    ends = [x[:, end - order : end].T[::-1] for end in (order, n_times)]
+    for i in range(order):
+        gained, lost = (samples[i, :, None] * samples[i:, None] for samples in ends)
+        blocks[i + 1, i + 1 :] = blocks[i, i:-1] + gained - lost
     below = np.tril_indices(order + 1, -1)
     blocks[below] = blocks[below[::-1]].swapaxes(1, 2)
     covariance = np.roll(blocks, -1, axis=(0, 1)).swapaxes(1, 2).reshape((order + 1) * n, -1) / (n_times - order)

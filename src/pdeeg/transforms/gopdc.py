@@ -37,7 +37,9 @@ class Gopdc(Transform):
     order, max_order
         The lags of the model. None chooses them by BIC in each window.
     band_pass
-        Fit a model to each band's filtered signal. Such a fit is ill-conditioned.
+        Fit a model to each band's filtered signal, as Arasteh et al. (2022) do, and not one to the whole signal.
+        Its values repeat far better within a person. But under an average reference they mostly reflect the
+        channels' covariance at zero lag, and they change with the sampling rate: compare them only at one rate.
     """
 
     bands: Bands = field(default_factory=lambda: {name: band for name, band in BANDS.items() if name != "delta"})
@@ -68,7 +70,7 @@ class Gopdc(Transform):
         cleaning = recording.cleaning
         bands = usable_bands(self.bands, cleaning)
         windows = (
-            ((piece.span, self._part(piece.span, onset + cleaning.window / 2)), onset, self._flow(x, bands, cleaning))
+            ((piece.span, self._part(piece.span, onset + cleaning.window / 2)), onset, self.flow(x, cleaning))
             for piece in recording.windows()
             for onset, x in zip(piece.onsets, piece.data, strict=True)
         )
@@ -83,7 +85,10 @@ class Gopdc(Transform):
     def _part(self, span: Span, time: float) -> int:
         return int((time - span.onset) / span.duration * max(1, round(span.duration / self.stretch)))
 
-    def _flow(self, x: NDArray[np.float64], bands: Bands, cleaning: Cleaning) -> NDArray[np.float64]:
+    def flow(self, x: NDArray[np.float64], cleaning: Cleaning) -> NDArray[np.float64]:
+        """Map one window (n_channels, n_times) to (band, target, source)."""
+        bands = usable_bands(self.bands, cleaning)
+
         def between(signal: NDArray[np.float64], freqs: NDArray[np.float64]) -> NDArray[np.float64]:
             return gopdc(signal, cleaning.sfreq, freqs, order=self.order, max_order=self.max_order)
 
