@@ -46,6 +46,7 @@ def no_download_of_vgg(monkeypatch, tmp_path):
 
     monkeypatch.setenv("TORCH_HOME", str(tmp_path))
     monkeypatch.setattr(torch.hub, "download_url_to_file", unreachable)
+    monkeypatch.setattr(timm.models, "load_state_dict_from_hf", unreachable)
     backbones._weights.cache_clear()
 
 
@@ -78,6 +79,23 @@ def test_torchvisions_file_gives_torchvisions_features(tmp_path):
     batch, encoder = torch.tensor(X.load()), model.network_.encoder
     torch.testing.assert_close(encoder(batch), reference.features(encoder.module.images(batch)).amax((2, 3)))
     assert not model.notices_
+
+
+def test_timms_vgg16_gives_timms_features_by_name_and_from_a_file(tmp_path, monkeypatch):
+    with torch.device("meta"):
+        reference = timm.create_model("vgg16.tv_in1k")
+    reference.features.to_empty(device="cpu")
+    for weight in reference.features.parameters():
+        torch.nn.init.normal_(weight, std=0.02, generator=torch.Generator().manual_seed(weight.numel()))
+    state = {k: torch.zeros(1) if v.is_meta else v for k, v in reference.state_dict().items()}
+    published = {reference.pretrained_cfg["hf_hub_id"]: state}
+    monkeypatch.setattr(timm.models, "load_state_dict_from_hf", lambda name, **_: published[name])
+    save_file(state, tmp_path / "model.safetensors")
+    encoder, batch = Encoder("vgg16", 32, "viridis"), torch.tensor(planted(2, 0).load())
+    found, digest = starting_weights("vgg16", "imagenet")
+    encoder.body.load_state_dict(found)
+    torch.testing.assert_close(encoder(batch), reference.forward_features(encoder.images(batch)).amax((2, 3)))
+    assert starting_weights("vgg16", str(tmp_path / "model.safetensors"))[1] == digest
 
 
 @pytest.mark.parametrize("suffix", [".pth", ".safetensors"])

@@ -1,7 +1,7 @@
 """Image networks without their classifiers, and where their weights come from."""
 
 import hashlib
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import torch
@@ -61,7 +61,7 @@ class Encoder(nn.Module):
 
 
 class _Vgg16(nn.Module):
-    """The convolutions of torchvision's VGG-16, under the names that its weights have."""
+    """The convolutions of torchvision's VGG-16, under the names that its weights have there and in timm."""
 
     def __init__(self) -> None:
         from torchvision.models.vgg import cfgs, make_layers
@@ -119,19 +119,35 @@ def _architecture(backbone: str) -> nn.Module:
 
 
 def _download(backbone: str) -> State:
-    try:
-        if backbone == "vgg16":
-            from torchvision.models import VGG16_Weights
+    causes = []
+    for fetch in (_from_torchvision, _from_hub) if backbone == "vgg16" else (partial(_from_timm, backbone),):
+        try:
+            return fetch()
+        except Exception as error:  # Each HTTP client and file format has errors of its own.
+            causes.append(str(error).partition("\n")[0][:160] or type(error).__name__)
+            last = error
+    raise InputError(
+        f"The ImageNet weights of {backbone} could not be fetched ({'; '.join(causes)}). {_OTHER_WEIGHTS}"
+    ) from last
 
-            return dict(VGG16_Weights.IMAGENET1K_V1.get_state_dict(check_hash=True, weights_only=True))
-        import timm
 
-        return timm.create_model(backbone, pretrained=True, num_classes=0).state_dict()
-    except Exception as error:  # Each HTTP client and file format has errors of its own.
-        cause = str(error).partition("\n")[0][:160] or type(error).__name__
-        raise InputError(
-            f"The ImageNet weights of {backbone} could not be fetched ({cause}). {_OTHER_WEIGHTS}"
-        ) from error
+def _from_torchvision() -> State:
+    from torchvision.models import VGG16_Weights
+
+    return dict(VGG16_Weights.IMAGENET1K_V1.get_state_dict(check_hash=True, weights_only=True))
+
+
+def _from_hub() -> State:
+    """The same weights as timm publishes them. Only the classifier's tensors, which are not used, have other names."""
+    from timm.models import load_state_dict_from_hf
+
+    return load_state_dict_from_hf("timm/vgg16.tv_in1k", weights_only=True)
+
+
+def _from_timm(backbone: str) -> State:
+    import timm
+
+    return timm.create_model(backbone, pretrained=True, num_classes=0).state_dict()
 
 
 def _read(path: Path) -> State:
