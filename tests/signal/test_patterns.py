@@ -48,6 +48,15 @@ def test_in_noise_each_burst_is_one_long_pattern(freq):
     assert ((found["duration"] - LENGTH) * freq).mean() <= 2 + 2 * background.quantile(0.9)
 
 
+@pytest.mark.parametrize("freq", [2, 38])
+def test_wavelets_of_equal_energy_and_steps_between_samples_keep_times_and_amplitudes(freq):
+    found = wavelet_patterns(bursts(freq), SFREQ, min_amplitude=0.5, rate=512, norm="energy")
+    np.testing.assert_allclose(found["start"], ONSETS, atol=0.5 / freq)
+    np.testing.assert_allclose(found["duration"], LENGTH, atol=1 / freq)
+    fourier_factor = 4 * np.pi / (2 * np.pi + np.sqrt(2 + 4 * np.pi**2))  # Torrence and Compo (1998), table 1
+    np.testing.assert_allclose(found["frequency"], freq * fourier_factor, rtol=0.004)
+
+
 def test_a_glide_is_one_pattern_across_the_grid():
     time = np.arange(60 * SFREQ) / SFREQ
     found = wavelet_patterns(np.sin(2 * np.pi * (2 * time + time**2 / 60)), SFREQ).query("duration > 3")
@@ -99,6 +108,8 @@ def test_the_borders_of_blocks_leave_no_trace(monkeypatch):
         (np.zeros(99), {"fmin": 50}, "below fmax"),
         (np.zeros(99), {"fmin": 1e-6}, "too low"),
         (np.zeros(99), {"tolerance": 0}, "tolerance"),
+        (np.zeros(99), {"rate": 1e9}, "too high"),
+        (np.zeros(99), {"norm": "l2"}, "amplitude or energy"),
     ],
 )
 def test_bad_input(x, settings, says):

@@ -1,9 +1,12 @@
 """Oscillatory patterns: the ridges of a Morlet wavelet transform, followed through a signal of any length."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
+from scipy.signal import firwin, resample_poly
 
 from pdeeg.base.errors import InputError
 from pdeeg.signal.checks import as_count, as_positive, as_real_array, as_signals
@@ -19,6 +22,9 @@ _OVERHANG = 2**0.25  # The grid goes this far past fmin and fmax, so that a ridg
 # Single-precision rounding has ridges of its own, near 1e-7 of the signal's swing.
 _ROUNDING = 2e-6
 _BLOCK = 2**14
+_LOBES = 32  # Of the filter that fills in steps between samples. It is flat to 90% of the Nyquist frequency.
+
+Norm = Literal["amplitude", "energy"]
 
 
 def wavelet_patterns(
@@ -30,6 +36,8 @@ def wavelet_patterns(
     n_maxima: int = 7,
     tolerance: float = 0.0008,
     min_amplitude: float = 0.0,
+    rate: float | None = None,
+    norm: Norm = "amplitude",
 ) -> pd.DataFrame:
     """Find the oscillatory patterns of one channel (Runnova et al. 2024).
 
@@ -47,10 +55,16 @@ def wavelet_patterns(
     n_maxima : int
         How many of the largest maxima are kept at each sample.
     tolerance : float
-        The most that a pattern's scale moves from one sample to the next, in seconds. It is stricter at a lower
-        `sfreq`, so compare only signals of one rate.
+        The most that a pattern's scale moves from one sample to the next, in seconds.
     min_amplitude : float
         Ignore maxima below this, in the unit of `x`. The paper has no such limit, so noise has patterns too.
+    rate : float or None
+        Give the patterns that a recording at this rate would have, in Hz. Ridges are followed at the multiple of
+        `sfreq` that is nearest to it, with `tolerance` in proportion. With None, `tolerance` is stricter at a lower
+        `sfreq`, so compare only signals of one rate.
+    norm : {"amplitude", "energy"}
+        With "amplitude", sines of one amplitude have one magnitude, and a ridge lies at its sine's frequency. With
+        "energy", as in the paper, magnitudes grow with the root of the scale, and a ridge lies 1.2% lower.
 
     Returns
     -------
@@ -67,7 +81,14 @@ def wavelet_patterns(
     signal = _one_channel(x)
     as_signals(signal)
     stream = PatternStream(
-        sfreq, fmin=fmin, fmax=fmax, n_maxima=n_maxima, tolerance=tolerance, min_amplitude=min_amplitude
+        sfreq,
+        fmin=fmin,
+        fmax=fmax,
+        n_maxima=n_maxima,
+        tolerance=tolerance,
+        min_amplitude=min_amplitude,
+        rate=rate,
+        norm=norm,
     )
     found = bytearray()  # It grows and is sorted in place, so the output is never held twice.
     for first in range(0, len(signal), _BLOCK):
@@ -94,16 +115,26 @@ class PatternStream:
         n_maxima: int = 7,
         tolerance: float = 0.0008,
         min_amplitude: float = 0.0,
+        rate: float | None = None,
+        norm: Norm = "amplitude",
     ) -> None:
         self._sfreq = as_positive("sfreq", sfreq)
         self._fmin, self._fmax = as_positive("fmin", fmin), as_positive("fmax", fmax)
         self._freqs = _grid(self._sfreq, self._fmin, self._fmax)
         self._n_maxima = min(as_count("n_maxima", n_maxima), len(self._freqs))
-        self._tolerance = as_positive("tolerance", tolerance)
+        rate = self._sfreq if rate is None else as_positive("rate", rate)
+        if rate > 2**16 * self._fmin:
+            raise InputError(f"rate={rate:g} Hz is too high for fmin={fmin:g} Hz. Lower it, or raise fmin.")
+        self._steps = max(1, round(rate / self._sfreq))  # In each sample
+        self._rate = self._steps * self._sfreq
+        self._tolerance = as_positive("tolerance", tolerance) * (rate / self._rate)
+        if norm not in ("amplitude", "energy"):
+            raise InputError(f"norm must be amplitude or energy, got {norm!r}.")
+        self._gains = self._freqs ** (-0.5 if norm == "energy" else 0.0)
         self._min_amplitude = as_positive("min_amplitude", min_amplitude, or_zero=True)
         # Six scales of the longest wavelet, or the ringing of one that is rolled off at the Nyquist frequency.
         self._margin = max(int(6 * self._sfreq / self._freqs[0]), 600)
-        self._block = fft.next_fast_len(max(_BLOCK, 8 * self._margin)) - 2 * self._margin
+        self._block = fft.next_fast_len(max(_BLOCK // self._steps, 8 * self._margin)) - 2 * self._margin
         self._restart()
 
     def feed(self, x: ArrayLike) -> NDArray[np.float64]:
@@ -139,24 +170,25 @@ class PatternStream:
         """Follow the ridges through the next samples, and return those that ended."""
         signal = self._waiting[: n_times + 2 * self._margin]
         swing = np.ptp(signal) or 1.0
-        magnitude = cwt_magnitude((signal - signal[0]) / swing, self._sfreq, self._freqs)
+        signal, margin = _oversampled((signal - signal[0]) / swing, self._steps), self._steps * self._margin
+        magnitude = cwt_magnitude(signal, self._rate, self._freqs)[:, margin:-margin]
         ended, self._alive = follow(
-            np.ascontiguousarray(magnitude[:, self._margin : -self._margin].T),
+            np.multiply(magnitude.T, self._gains.astype(np.float32), order="C"),
             1 / self._freqs,
             self._alive,
-            self._done,
+            self._steps * self._done,
             self._n_maxima,
             self._tolerance,
-            max(_ROUNDING, self._min_amplitude / swing),
+            max(_ROUNDING, self._min_amplitude / swing) * self._gains,
         )
         self._waiting = self._waiting[n_times:]
         self._done += n_times
         return ended
 
     def _patterns(self, ridges: NDArray[np.void]) -> NDArray[np.float64]:
-        duration, frequency = ridges["length"] / self._sfreq, ridges["freq_sum"] / ridges["length"]
+        duration, frequency = ridges["length"] / self._rate, ridges["freq_sum"] / ridges["length"]
         keep = (duration * frequency >= 1) & (frequency >= self._fmin) & (frequency <= self._fmax)
-        return np.column_stack([ridges["start"] / self._sfreq, duration, frequency])[keep]
+        return np.column_stack([ridges["start"] / self._rate, duration, frequency])[keep]
 
 
 def _one_channel(x: ArrayLike) -> NDArray:
@@ -164,6 +196,12 @@ def _one_channel(x: ArrayLike) -> NDArray:
     if signal.ndim != 1:
         raise InputError(f"x must be one channel, of shape (n_times,), got {signal.shape}. Pass each channel alone.")
     return signal
+
+
+def _oversampled(signal: NDArray[np.float64], steps: int) -> NDArray[np.float64]:
+    if steps == 1:
+        return signal
+    return resample_poly(signal, steps, 1, window=firwin(2 * _LOBES * steps + 1, 1 / steps, window=("kaiser", 10.0)))
 
 
 def _grid(sfreq: float, fmin: float, fmax: float) -> NDArray[np.float64]:

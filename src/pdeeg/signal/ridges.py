@@ -12,12 +12,19 @@ RIDGE = np.dtype([("start", np.int64), ("length", np.int64), ("freq_sum", np.flo
 
 @njit(cache=True, nogil=True)
 def follow(
-    magnitude: NDArray, scales: NDArray, before: NDArray, first: int, n_maxima: int, tolerance: float, floor: float
+    magnitude: NDArray,
+    scales: NDArray,
+    before: NDArray,
+    first: int,
+    n_maxima: int,
+    tolerance: float,
+    floor: NDArray | float,
 ) -> tuple[NDArray, NDArray]:
     """Carry the ridges `before` through `magnitude` (n_times, n_scales), which begins at sample `first`.
 
-    Return the ridges that ended, and those still alive.
+    Maxima must exceed `floor`, which may differ by scale. Return the ridges that ended, and those still alive.
     """
+    floors = floor * np.ones(len(scales))
     ended = np.empty(len(magnitude) * n_maxima, before.dtype)
     alive = np.empty(n_maxima, before.dtype)
     n_ended, n_alive = 0, len(before)
@@ -26,7 +33,7 @@ def follow(
     peaks, found = np.empty(len(scales), np.int64), np.empty(n_maxima)
     for time in range(len(magnitude)):
         row = magnitude[time]
-        n_free = _largest_maxima(row, floor, n_maxima, peaks)
+        n_free = _largest_maxima(row, floors, n_maxima, peaks)
         for peak in range(n_free):
             found[peak] = _vertex(row, scales, peaks[peak])
 
@@ -55,12 +62,12 @@ def follow(
 
 
 @njit(cache=True, nogil=True)
-def _largest_maxima(row: NDArray, floor: float, most: int, peaks: NDArray) -> int:
+def _largest_maxima(row: NDArray, floors: NDArray, most: int, peaks: NDArray) -> int:
     """Write the places of the largest local maxima into `peaks`, and return their number."""
     count = 0
     for at in range(1, len(row) - 1):
         peaks[count] = at  # Without a branch, which the processor could not predict.
-        count += (row[at] > row[at - 1]) & (row[at] >= row[at + 1]) & (row[at] > floor)
+        count += (row[at] > row[at - 1]) & (row[at] >= row[at + 1]) & (row[at] > floors[at])
     while count > most:
         weakest = 0
         for peak in range(1, count):

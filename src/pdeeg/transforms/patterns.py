@@ -1,6 +1,6 @@
 """How many oscillatory wavelet patterns each band has, and how long they last."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pdeeg.base.bounds import Count, NonNegative, Positive
-from pdeeg.base.errors import InputError
-from pdeeg.data.cohort import Span
+from pdeeg.base.errors import InputError, Notice
+from pdeeg.data.cohort import Source, Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Recording
-from pdeeg.signal.patterns import HIGHEST, PatternStream
+from pdeeg.signal.patterns import HIGHEST, Norm, PatternStream
 from pdeeg.transforms.base import Axis, Block, Transform
+from pdeeg.transforms.pattern_limits import Limit, pattern_limit
 
 _EPOCH = 30.0  # Counts are per this many seconds, whatever the window.
 
@@ -29,7 +30,7 @@ class Patterns(Transform):
     ----------
     fmin, fmax
         In Hz. Bands are divided at every even frequency between them.
-    n_maxima, tolerance, min_amplitude
+    n_maxima, tolerance, min_amplitude, rate, norm
         As for `pdeeg.signal.wavelet_patterns`; the amplitude is in microvolts.
     """
 
@@ -38,21 +39,46 @@ class Patterns(Transform):
     n_maxima: Count = 7
     tolerance: Positive = 0.0008
     min_amplitude: NonNegative = 0.0
+    rate: Positive | None = None
+    norm: Norm = "amplitude"
 
     @property
     def edges(self) -> list[float]:
         return [self.fmin, *range(2 * int(self.fmin // 2) + 2, int(np.ceil(self.fmax)), 2), self.fmax]
 
+    @property
+    def bands(self) -> tuple[str, ...]:
+        return tuple(f"{low:g}-{high:g}" for low, high in pairwise(self.edges))
+
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
         self._check(cleaning)
-        bands = tuple(f"{low:g}-{high:g}" for low, high in pairwise(self.edges))
-        return Axis("channel", cleaning.channels), Axis("band", bands, "Hz"), Axis("measure", ("count", "duration"))
+        measures = Axis("measure", ("count", "duration"))
+        return Axis("channel", cleaning.channels), Axis("band", self.bands, "Hz"), measures
+
+    def items_per_window(self, cleaning: Cleaning) -> int:
+        return 1
+
+    def distorted(self, limit: Limit) -> list[str]:
+        """Name the bands that reach above a limit."""
+        return [band for band, high in zip(self.bands, self.edges[1:], strict=True) if high > limit.top]
+
+    def cautions(self, sources: Sequence[Source], cleaning: Cleaning) -> list[Notice]:
+        limit = pattern_limit(sources, cleaning)
+        if not (bands := self.distorted(limit)):
+            return []
+        sound = self.edges[-len(bands) - 1]
+        message = (
+            f"Patterns from {sound:g} to {self.fmax:g} Hz are distorted by {limit.cause}. Do not compare them with "
+            "another cohort's, or between groups that were recorded differently."
+        )
+        fix = f" To leave them out, set transform.fmax={sound:g}." if sound > self.fmin else ""
+        return [Notice("distorted_bands", message + fix)]
 
     def apply(self, recording: Recording) -> Iterator[Block]:
         cleaning = recording.cleaning
         window = round(cleaning.window * cleaning.sfreq) / cleaning.sfreq
         for (_, span), run in groupby(_unbroken(recording, window), key=lambda item: item[0]):
-            streams = [self._stream(cleaning.sfreq) for _ in cleaning.channels]
+            streams = [self.stream(cleaning.sfreq) for _ in cleaning.channels]
             onsets: list[float] = []
             sums: list[NDArray[np.float64]] = []  # For each window: patterns, and their seconds.
             for _, onset, data in run:
@@ -64,7 +90,8 @@ class Patterns(Transform):
             values = np.stack([count * _EPOCH / window, seconds / np.maximum(count, 1)], axis=-1)
             yield Block(values, np.array(onsets), cleaning.window, span)
 
-    def _stream(self, sfreq: float) -> PatternStream:
+    def stream(self, sfreq: float) -> PatternStream:
+        """Return what finds the patterns of one channel."""
         return PatternStream(
             sfreq,
             fmin=self.fmin,
@@ -72,6 +99,8 @@ class Patterns(Transform):
             n_maxima=self.n_maxima,
             tolerance=self.tolerance,
             min_amplitude=self.min_amplitude,
+            rate=self.rate,
+            norm=self.norm,
         )
 
     def _add(self, sums: list[NDArray[np.float64]], by_channel: list[NDArray[np.float64]], window: float) -> None:
