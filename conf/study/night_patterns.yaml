@@ -12,3 +12,4 @@ study:
 
 preprocess:
   channels: [O1, O2, C3, C4]
+  reference: ${by_size:auto,none} # none: as recorded; the paper names no new reference

@@ -1,6 +1,6 @@
 """Box plots in which every dot is a person."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,8 +11,18 @@ from numpy.typing import ArrayLike
 from pdeeg.report.style import INK, canvas, colour, literal, marker
 
 
-def boxes(axes: Axes, groups: Mapping[str, ArrayLike], ticks: Sequence[str], marked: ArrayLike | None = None) -> None:
-    """At each tick, draw a box per group. A group is (n_people, n_ticks); ``marked`` ticks get a star."""
+def boxes(
+    axes: Axes,
+    groups: Mapping[str, ArrayLike],
+    ticks: Sequence[str],
+    marked: ArrayLike | None = None,
+    *,
+    means: bool = False,
+) -> None:
+    """At each tick, draw a box per group. A group is (n_people, n_ticks).
+
+    ``marked`` ticks get a star. With ``means``, each box gets a white diamond at its mean.
+    """
     step, places = 0.8 / len(groups), np.arange(len(ticks))
     for number, group in enumerate(groups.values()):
         values = np.asarray(group, float).reshape(-1, len(ticks))
@@ -29,6 +39,9 @@ def boxes(axes: Axes, groups: Mapping[str, ArrayLike], ticks: Sequence[str], mar
             whiskerprops={"color": colour(number)},
             medianprops={"color": INK},
         )
+        if means:
+            mean = np.ma.masked_invalid(values).mean(axis=0)
+            axes.scatter(centres, mean, s=12, marker="D", color="white", edgecolors=INK, linewidths=0.6, zorder=4)
         spread = np.linspace(-0.25, 0.25, len(values))[:, None] * step
         axes.scatter(centres + spread, values, s=9, color=colour(number), marker=marker(number), linewidths=0, zorder=3)
     for place in places[np.asarray(marked, bool)] if marked is not None else ():
@@ -36,6 +49,12 @@ def boxes(axes: Axes, groups: Mapping[str, ArrayLike], ticks: Sequence[str], mar
     axes.set_xticks(places, ticks, fontsize=8, rotation=60 if len(ticks) > 10 else 0)
     axes.set_xlim(-0.6, len(ticks) - 0.4)
     axes.margins(y=0.1)
+
+
+def group_legend(figure: Figure, names: Collection[str]) -> None:
+    """Name the groups of `boxes` beside the figure."""
+    keys = [Line2D([], [], color=colour(number), marker=marker(number), linestyle="") for number in range(len(names))]
+    figure.legend(keys, [literal(name) for name in names], loc="outside right center", title="Left to right")
 
 
 def boxes_figure(
@@ -53,8 +72,5 @@ def boxes_figure(
         axes = figure.subplots()
         boxes(axes, groups, ticks, marked)
         axes.set(title=title, xlabel=xlabel, ylabel=ylabel)
-        keys = [
-            Line2D([], [], color=colour(number), marker=marker(number), linestyle="") for number in range(len(groups))
-        ]
-        figure.legend(keys, [literal(name) for name in groups], loc="outside right center", title="Left to right")
+        group_legend(figure, groups)
     return figure

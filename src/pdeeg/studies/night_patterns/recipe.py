@@ -16,12 +16,14 @@ from pdeeg.data.sleep.staging import scored_hypnogram
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
-from pdeeg.report.boxes import boxes_figure
+from pdeeg.recipes.counterparts import Counterpart
 from pdeeg.report.page import Card, Page, Plot, Section
 from pdeeg.runs.experiment import Inputs
 from pdeeg.stats.people import PersonMeans, class_pairs, person_means
-from pdeeg.stats.ranks import mann_whitney
-from pdeeg.studies.night_patterns.figures import MEASURES, channel_figure, effects_figure
+from pdeeg.studies.night_patterns import paper
+from pdeeg.studies.night_patterns.example import show_example
+from pdeeg.studies.night_patterns.figures import MEASURES, channel_figure, compared_figure, effects_figure
+from pdeeg.studies.night_patterns.tables import compare, describe, distorted_bands
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -54,21 +56,36 @@ class NightPatterns(Study):
         lab.note(base.extraction.notices)
         X = shuffle_labels(X, base.seed) if base.shuffle_labels else X
         means = night_means(X)
-        tests = mann_whitney(means)
-        tests.insert(tests.columns.tolist().index("q"), f"p ≤ {self.alpha:g}", tests["p"] <= self.alpha)
-        self._differences(lab, page.section("Differences between groups"), means, tests)
+        distorted = distorted_bands(base)
+        tests = compare(means, self.alpha, self.fdr)
+        tests["distorted"] = tests["band"].isin(distorted)
+        self._differences(lab, page.section("Differences between groups"), means, tests, distorted)
+        hatched = " Hatched bands are distorted: see the warning above." * bool(distorted)
         for measure, (title, _) in MEASURES.items():
-            found = tests[(tests["measure"] == measure) & (tests["p"] <= self.alpha)]
-            page.section(title).text(
-                f"Each dot is a person. A star marks a band in which some pair of groups has p ≤ {self.alpha:g}."
-            ).plots(
-                Plot(channel_figure(means, channel, measure, found, lab.marks), f"{title} at {channel}.", wide=True)
-                for channel in map(str, means.axes[0].values)
-            )
-        _stages(lab, page.section("Sleep stages"), X)
+            own, plots = tests[tests["measure"] == measure], []
+            found = own[own["p"] <= self.alpha]
+            for channel in map(str, means.axes[0].values):
+                figure = channel_figure(means, channel, measure, found, lab.marks, tests=own, distorted=distorted)
+                plots.append(Plot(figure, f"{title} at {channel}.", wide=True))
+            page.section(title).text(self._key + hatched).plots(plots)
+        self._stages(lab, page.section("Sleep stages"), X)
+        show_example(lab, page.section("From signal to patterns"))
         _people(lab, page.section("People"), means, X)
 
-    def _differences(self, lab: StudyContext, section: Section, means: PersonMeans, tests: pd.DataFrame) -> None:
+    def counterparts(self, lab: StudyContext) -> list[Counterpart]:
+        return paper.counterparts(lab, self.alpha)
+
+    @property
+    def _key(self) -> str:
+        return (
+            "Each dot is a person, and a white diamond is a group's mean. Boxes stand on grey where a pair of groups "
+            f"has p ≤ {self.alpha:g}. Under them is how far the first-named group's median lies above the other's, in "
+            f"percent of the other's: * marks p ≤ {self.alpha:g}, and ° marks q ≤ {self.fdr:g} only."
+        )
+
+    def _differences(
+        self, lab: StudyContext, section: Section, means: PersonMeans, tests: pd.DataFrame, distorted: list[str]
+    ) -> None:
         passed, corrected = tests["p"] <= self.alpha, tests["q"] <= self.fdr
         section.cards(
             [
@@ -81,6 +98,11 @@ class NightPatterns(Study):
             "discovery rate. The effect is the rank-biserial correlation: 1 if everyone of the second group is above "
             "everyone of the first, and -1 if below. Age and sex are not adjusted for."
         )
+        if distorted:
+            section.text(
+                f"{(passed & tests['distorted']).sum()} of the {passed.sum()} tests with p ≤ {self.alpha:g} are in the "
+                f"bands that the rate or the filters distort: those from {distorted[0]} Hz up, which are marked †."
+            )
         rows = []
         for (first, second), pair in tests.groupby(["first", "second"], sort=False):
             n, m, test = pair.iloc[0][["n_first", "n_second", "test"]]
@@ -94,8 +116,40 @@ class NightPatterns(Study):
         columns = ["First", "Second", "Test", "Tests", f"p ≤ {self.alpha:g}", f"q ≤ {self.fdr:g}"]
         lab.table(section, "pairs", pd.DataFrame(rows, columns=columns), "Tests that pass, for each pair of groups")
         caption = f"Red: higher in the first-named group. A star is p ≤ {self.alpha:g}; a dot is q ≤ {self.fdr:g} only."
-        section.plots([Plot(effects_figure(tests, means.axes, self.alpha, self.fdr, lab.marks), caption, wide=True)])
+        figure = effects_figure(tests, means.axes, self.alpha, self.fdr, lab.marks, distorted=distorted)
+        section.plots([Plot(figure, caption, wide=True)])
         lab.table(section, "tests", tests.sort_values("p", kind="stable"), "Every test, by p", digits=5)
+        lab.table(section, "groups", describe(means), "Each group's mean, median and standard deviation")
+
+    def _stages(self, lab: StudyContext, section: Section, X: Features) -> None:
+        shares, people = stage_shares(lab), X.table[["subject", "label"]].drop_duplicates()
+        if lab.experiment().shuffle_labels:
+            shares = shares.drop(columns="label").drop_duplicates("subject")
+        shares = people.merge(shares) if len(shares) else shares
+        if shares.empty:
+            section.text("No group has a hypnogram. The patterns do not need one, so the nights were not staged.")
+            return
+        stages = list(STAGES)
+        section.text(
+            f"{shares['subject'].nunique()} of {people['subject'].nunique()} people have a hypnogram. Stages differ in "
+            "their patterns, so groups that spend the night differently will differ above for that reason alone."
+        )
+        groups = {name: rows[stages] for name in X.classes if len(rows := shares[shares["label"] == name])}
+        axis = Axis("stage", STAGES)
+        means = PersonMeans(shares[["subject", "label"]], shares[stages].to_numpy(), (axis,), X.classes)
+        try:
+            tests = compare(means, self.alpha, self.fdr)
+        except InputError:
+            tests = None
+            section.text(f"Too few hypnograms, or too alike, to test the shares of {listing(X.classes)}.")
+        found = pd.DataFrame(columns=["stage"]) if tests is None else tests[tests["p"] <= self.alpha]
+        figure = compared_figure(groups, axis, found, tests, lab.marks, title="Sleep stages", ylabel="% of scored time")
+        section.plots([Plot(figure, "Each dot is a person." if tests is None else self._key, wide=True)])
+        table = pd.DataFrame([{"Group": name, "People": len(rows), **rows.mean()} for name, rows in groups.items()])
+        lab.table(section, "stages", table, "Mean % of scored time", digits=1)
+        lab.table(section, "stages_by_person", shares, "Each person's % of scored time", digits=1)
+        if tests is not None:
+            lab.table(section, "stage_tests", tests, "Stage shares between groups")
 
 
 def night_means(X: Features) -> PersonMeans:
@@ -135,32 +189,6 @@ def stage_shares(lab: StudyContext) -> pd.DataFrame:
     seconds = bouts_table.groupby(["subject", "label", "stage"])["seconds"].sum().unstack(fill_value=0)
     seconds = seconds.reindex(columns=list(STAGES), fill_value=0).rename_axis(columns=None)
     return (100 * seconds.div(seconds.sum(axis=1), axis=0)).reset_index()
-
-
-def _stages(lab: StudyContext, section: Section, X: Features) -> None:
-    shares, people = stage_shares(lab), X.table[["subject", "label"]].drop_duplicates()
-    if lab.experiment().shuffle_labels:
-        shares = shares.drop(columns="label").drop_duplicates("subject")
-    shares = people.merge(shares) if len(shares) else shares
-    if shares.empty:
-        section.text("No group has a hypnogram. The patterns do not need one, so the nights were not staged.")
-        return
-    stages = list(STAGES)
-    section.text(
-        f"{shares['subject'].nunique()} of {people['subject'].nunique()} people have a hypnogram. Stages differ in "
-        "their patterns, so groups that spend the night differently will differ above for that reason alone."
-    )
-    groups = {name: rows[stages] for name in X.classes if len(rows := shares[shares["label"] == name])}
-    figure = boxes_figure(groups, stages, "Sleep stages", lab.marks, ylabel="% of scored time")
-    section.plots([Plot(figure, "Each dot is a person.", wide=True)])
-    table = pd.DataFrame([{"Group": name, "People": len(rows), **rows.mean()} for name, rows in groups.items()])
-    lab.table(section, "stages", table, "Mean % of scored time", digits=1)
-    lab.table(section, "stages_by_person", shares, "Each person's % of scored time", digits=1)
-    means = PersonMeans(shares[["subject", "label"]], shares[stages].to_numpy(), (Axis("stage", STAGES),), X.classes)
-    try:
-        lab.table(section, "stage_tests", mann_whitney(means), "Stage shares between groups")
-    except InputError:
-        section.text(f"Too few hypnograms, or too alike, to test the shares of {listing(X.classes)}.")
 
 
 def _people(lab: StudyContext, section: Section, means: PersonMeans, X: Features) -> None:
