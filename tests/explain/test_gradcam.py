@@ -113,16 +113,18 @@ def test_the_layer_is_the_last_that_resolves_frequency(name, size, shape, layer)
     assert (found, heat.shape) == (layer, (2, *shape))
 
 
-def test_at_the_last_convolution_it_is_the_published_formula():
+@pytest.mark.parametrize("margin", [True, False])
+def test_at_the_last_convolution_it_is_the_published_formula(margin):
     fold = untrained(CwtCnn(width=0.05, batch_norm=False), (128, 16))
-    heat, _ = grad_cam(fold.model, fold.X, fold.train)
+    heat, _ = grad_cam(fold.model, fold.X, fold.train, margin=margin)
     network = fold.model.network_
     active = network.features[:-1](network.image(torch.from_numpy(fold.X.load())))
     logits = network.head(network.features[-1](active))
-    (slope,) = torch.autograd.grad((logits[[0, 1], [0, 1]] - logits.mean(dim=1)).sum(), active)
-    coarse = (slope.mean(dim=(2, 3), keepdim=True) * active).sum(dim=1, keepdim=True).relu().detach()
+    (slope,) = torch.autograd.grad((logits[[0, 1], [0, 1]] - margin * logits.mean(dim=1)).sum(), active)
+    coarse = (slope.mean(dim=(2, 3), keepdim=True) * active).sum(dim=1, keepdim=True).detach()
     assert coarse.max() > 0
-    np.testing.assert_allclose(heat, nn.functional.interpolate(coarse, (128, 16), mode="bilinear")[:, 0], atol=1e-6)
+    fine = nn.functional.interpolate(coarse, (128, 16), mode="bilinear")[:, 0]
+    np.testing.assert_allclose(heat, fine.relu(), atol=1e-6)
 
 
 @pytest.mark.parametrize(("last", "words"), [("time", "Convolution 6 of 10"), ("lag", "Left out")])

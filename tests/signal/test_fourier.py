@@ -15,7 +15,7 @@ def noise(*shape):
 def test_gabor_is_scipys_stft_with_a_gaussian_window():
     x = noise(2, 300)
     stft = ShortTimeFFT(windows.gaussian(161, 10), hop=1, fs=100, mfft=200, scale_to="magnitude")
-    expected = 2 * stft.stft(x, p0=0, p1=300)[:, 1:-1]
+    expected = 2 * stft.stft(x, p0=0, p1=300, padding="even")[:, 1:-1]
     np.testing.assert_allclose(gabor(x, 100, stft.f[1:-1], sigma=0.1), expected, atol=1e-5)
 
 

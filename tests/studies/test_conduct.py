@@ -1,8 +1,11 @@
 import json
 import re
+import shutil
+from types import SimpleNamespace
 
 import pytest
 
+from pdeeg.base.disk import size_text
 from pdeeg.base.errors import InputError
 from pdeeg.recipes.settings import study
 from pdeeg.runs.cost import cost_text
@@ -69,8 +72,24 @@ def test_a_users_setting_reaches_the_options_that_have_it():
         study("two", ["model=logistic"])
 
 
-def test_the_estimate_of_disk_is_what_the_features_take(tiny):
-    experiment = study("two", [*tiny, "transform.n_modes=256", "transform.n_columns=64"])[1].experiment()
-    text = cost_text([experiment.changed(model=study("two", ["model.batch_size=2"])[1].experiment().model)])
-    assert float(re.search(r"([\d.]+) GB", text)[1]) == pytest.approx(12 * 8 * 19 * 256 * 64 * 2 / 1e9, abs=0.006)
-    assert "of training networks" in text
+def test_the_estimate_counts_what_is_shared_once_and_what_is_cached_apart(tiny):
+    _, lab = study("two", [*tiny, "preprocess.channels=[O1]", "model.batch_size=2", "transform.n_columns=64"])
+    plan = [lab.experiment({"model": "cwt_cnn", "seed": seed}) for seed in (0, 1)]
+    size = size_text(12 * 8 * (32 * 64 * 2 + 40))
+    assert re.search(f"of training networks. Features will take {size} in .*features, where .* free", cost_text(plan))
+    _ = plan[0].extraction
+    assert re.search(f"about 0 s of transforms.* take 0 B beside the {size} cached", cost_text(plan))
+
+
+@pytest.mark.parametrize("flags", [[], ["--cost"]])
+def test_a_study_whose_parts_fit_only_one_by_one_is_refused(pdeeg, own_workspace, tiny, monkeypatch, flags):
+    each = 12 * 8 * (5 * 4 + 40)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1.5 * each, total=10**12))
+    assert f"need about {size_text(2 * each)}" in pdeeg("study", "two", *tiny, *flags).err
+    assert not (own_workspace / "runs").exists()
+
+
+def test_train_gives_its_cost_and_stops(pdeeg, own_workspace, tiny):
+    ran = pdeeg("train", "-m", "model=logistic", "preprocess.channels=[O1],[C3]", *tiny, "--cost")
+    assert f"Features will take {size_text(2 * 12 * 8 * (5 * 4 + 40))}" in ran.out
+    assert not (own_workspace / "runs").exists()

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +14,14 @@ from pdeeg.data.readers import EegFile
 from pdeeg.data.recording import Recording
 from pdeeg.data.sleep.read import Scoring
 from pdeeg.data.sleep.staging import with_stages
+from pdeeg.evaluate.crossval import cross_validate
 from pdeeg.recipes.conduct import checked_plan
 from pdeeg.recipes.settings import study
+from pdeeg.studies.sleep_mci import design
 from pdeeg.transforms.cwt import Cwt
+from pdeeg.transforms.fourier import Gabor, MargenauHill
 from pdeeg.transforms.vmd import Vmd
+from pdeeg.transforms.wavelet_tree import Dwt, Wpt
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +41,35 @@ def test_the_paper_has_six_cells_and_more_scales_in_n2(nights):
     assert found == {("cwt_cnn", *c): n for c, n in scales.items()} | {("vmd_cnn", *c): 256 for c in scales}
     assert lab.cohort.classes == ("pd", "pd_mci")
 
+    few = replace(recipe, cells={"N2": "C3", "N3": "F4"})
+    layers = design.layer_table(few._experiments(lab)).set_index("Input")
+    # These follow from the paper's Tables 2 and 3.
+    assert layers["Weights"].tolist() == [5_193_890, 3_883_170, 18_615_314]
+    assert layers.loc["146 x 146"].tolist()[1:3] == ["3 x 32, 3 x 64, 2 x 128, 2 x 256", "128, 64, 32, 2"]
+    differences = " ".join(row.difference for row in few.counterparts(lab))
+    assert not re.search("Changed|compact|side differs|an earlier one|mean logit", differences)
+
+
+def test_the_table_of_differences_follows_the_settings(nights):
+    words = ["size=paper", "model.epochs=3", "search=grid", "study.cells={N2:C3}", "study.n2_scales=100"]
+    recipe, lab = study("sleep_mci", [*nights, *words, "study.models=[cwt_cnn]"])
+    rows = {row.paper: row for row in recipe.counterparts(lab)}
+    differences = " ".join(row.difference for row in rows.values())
+    for said in ("by this run's settings: epochs.", "side differs", "other cells", "leaves out vmd_cnn", "is nested"):
+        assert said in differences
+    assert len(rows) <= 20
+
+
+def test_each_transform_gets_its_own_options(nights):
+    words = ["study.transforms=[dwt,wpt]", "study.options.dwt.wavelet=db4", "study.options.cwt.omega0=12"]
+    recipe, lab = study("sleep_mci", [*nights, *words, "study.cells={N2:C3}", "study.models=[cwt_cnn]"])
+    found = {str(cell): experiment.transform for cell, experiment in recipe._experiments(lab).items()}
+    assert found == {
+        "cwt_cnn N2 C3": Cwt(omega0=12, n_columns=8),
+        "cwt_cnn on dwt N2 C3": Dwt(wavelet="db4", n_columns=8),
+        "cwt_cnn on wpt N2 C3": Wpt(n_columns=8),
+    }
+
 
 @pytest.mark.parametrize(
     ("setting", "words"),
@@ -45,6 +79,7 @@ def test_the_paper_has_six_cells_and_more_scales_in_n2(nights):
         ("study.cells={}", "need an entry"),
         ("preprocess.sfreq=40", "64 Hz or more"),
         ("cv=window_kfold", "held-out people"),
+        ("study.options.dwt.wavelet=db4", "names dwt, and the transforms in use are vmd"),
     ],
 )
 def test_what_is_lacking_is_said_before_any_work(nights, own_workspace, setting, words):
@@ -63,7 +98,7 @@ def test_a_stage_that_nobody_reached_is_named(tmp_path):
         recipe.plan(lab)
 
 
-@pytest.mark.parametrize("kind", [Cwt, Vmd])
+@pytest.mark.parametrize("kind", [Cwt, Vmd, Dwt, Wpt, Gabor, MargenauHill])
 def test_a_real_night_has_more_slow_waves_in_n3_than_in_rem(real_data, kind):
     night = Source("a", real_data / "sleep" / "night.edf", hypnogram=real_data / "sleep" / "night_stages.csv")
     cleaning, transform = Preprocess().resolve([EegFile(night.path)]), kind(n_columns=8)
@@ -87,7 +122,7 @@ def test_the_study_from_end_to_end(pdeeg, home, nights):
     runs = json.loads((out / "study.json").read_text())["runs"]
     assert list(runs) == ["cwt_cnn REM C3", "cwt_cnn REM C3 leaky", "vmd_cnn REM C3", "vmd_cnn REM C3 leaky"]
 
-    tables = {path.stem: pd.read_csv(path).set_index("Model") for path in out.glob("tables/[abmt]*.csv")}
+    tables = {path.stem: pd.read_csv(path, index_col=0) for path in out.glob("tables/*.csv")}
     people = pd.read_csv(out / runs["vmd_cnn REM C3"] / "predictions.csv")
     images = pd.read_csv(out / runs["vmd_cnn REM C3 leaky"] / "windows.csv.gz")
 
@@ -102,3 +137,22 @@ def test_the_study_from_end_to_end(pdeeg, home, nights):
     assert list(tables["bands"].loc["vmd_cnn", "Removed"]) == ["delta", "theta", "alpha", "beta", "gamma"]
     assert (tables["timing"] > 0).all(axis=None)
     assert "Convolution 6 of 15" in (out / "report.html").read_text(encoding="utf-8")
+
+    counts = tables["image_counts"].loc["vmd_cnn"]
+    assert (counts["Images"], counts["Of pd"]) == (len(images), (images["label"] == "pd").sum())
+    assert counts["Minutes"] == pytest.approx(4 * len(images) / 60, abs=1e-3)
+    assert tables["training"]["Epochs run"].tolist() == [2, 2]
+    assert tables["auc"]["Baseline"].between(0, 1).all()
+    absent = tables["beside_the_paper"].query("Here == 'Not in this report'").index.str.partition(":")
+    assert [first for first, *_ in absent] == ["Sections 5.1 and 5.2", "Tables 1 and 13", "Next step 3", "Next step 6"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("effect", [4, 0])
+def test_the_planted_effect_is_found_and_no_other(tmp_path, effect):
+    words = [f"data.root={tmp_path / 'nights'}", "data.n_per_group=20", "data.duration=100", f"data.effect={effect}"]
+    words += ["cv.n_splits=2", "model.epochs=4", "study.cells={REM:C3}", "study.leaky=false", "compute.n_jobs=1"]
+    recipe, lab = study("sleep_mci", [*words, "study.models=[vmd_cnn]"])
+    (one,) = recipe.plan(lab)
+    low, high = cross_validate(one.learner, one.features, one.cv, one.seed).scores()["subject"]["auc_ci"]
+    assert low > 0.5 if effect else low < 0.5 < high

@@ -18,7 +18,7 @@ def gabor(x: ArrayLike, sfreq: float, freqs: ArrayLike, *, sigma: float = 0.125)
     Parameters
     ----------
     x : array, shape (..., n_times)
-        Real signals in any unit, taken as zero outside their span.
+        Real signals in any unit. They are mirrored at both ends, where a step to zero would light up every row.
     sfreq : float
         Sampling rate in Hz.
     freqs : array, shape (n_freqs,)
@@ -36,8 +36,8 @@ def gabor(x: ArrayLike, sfreq: float, freqs: ArrayLike, *, sigma: float = 0.125)
     lags = np.arange(-reach, reach + 1) / sfreq
     window = np.exp(-0.5 * (lags / sigma) ** 2)
     atoms = 2 * window / window.sum() * np.exp(2j * np.pi * np.outer(as_freqs(freqs, sfreq), lags))
-    whole = fftconvolve(signals[..., None, :], np.array(atoms, ndmin=signals.ndim + 1), axes=-1)
-    return whole[..., reach:-reach]
+    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(reach, reach)], "reflect")
+    return fftconvolve(padded[..., None, :], np.array(atoms, ndmin=signals.ndim + 1), "valid", axes=-1)
 
 
 def margenau_hill(x: ArrayLike, sfreq: float, edges: ArrayLike) -> NDArray[np.float64]:

@@ -1,6 +1,5 @@
 """Mild cognitive impairment from one channel of sleep EEG, by networks on wavelet and VMD images."""
 
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,9 +11,8 @@ import pandas as pd
 
 from pdeeg.base.bounds import Several
 from pdeeg.base.console import say
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
 from pdeeg.data.readers import EegFile
-from pdeeg.data.recording import Recording
 from pdeeg.data.sleep.staging import stage_names
 from pdeeg.explain import ablation, gradcam
 from pdeeg.explain.ablation_scores import ablate, parts_of
@@ -23,34 +21,21 @@ from pdeeg.explain.gradcam_maps import picture
 from pdeeg.explain.heldout import HeldOut
 from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
+from pdeeg.recipes.counterparts import Counterpart
 from pdeeg.report.page import Page, Plot
 from pdeeg.report.style import literal
 from pdeeg.runs.experiment import Experiment, Inputs
 from pdeeg.search.report import choices_table, searches
+from pdeeg.studies.sleep_mci import design, paper, timing
 from pdeeg.studies.sleep_mci import tables as show
+from pdeeg.studies.sleep_mci.baseline import baseline_scores
+from pdeeg.studies.sleep_mci.cells import Cell, first_of_each
 
 Folds = Callable[[], list[HeldOut]]
+Scores = Mapping[Cell, show.Scored]
 
 # Below this, the images would end before the beta band does.
 _LOWEST_SFREQ = 64
-# The paper's timing table is for this many seconds of EEG.
-_TIMED = 50
-
-
-@dataclass(frozen=True)
-class Cell:
-    """One network, on one channel in one stage."""
-
-    model: str
-    stage: str
-    channel: str
-
-    @property
-    def place(self) -> str:
-        return f"{self.stage} {self.channel}"
-
-    def __str__(self) -> str:
-        return f"{self.model} {self.place}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +49,17 @@ class SleepMci(Study):
     models: list[Literal["cwt_cnn", "vmd_cnn"]] = field(default_factory=lambda: ["cwt_cnn", "vmd_cnn"])
     n2_scales: Several | None = None
     leaky: bool = True
+    transforms: list[Literal["dwt", "wpt", "gabor", "margenau_hill"]] = field(default_factory=list)
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)
+    baseline: bool = False
+    gradcam: Literal["margin", "logit"] = "margin"
 
     def plan(self, lab: StudyContext) -> list[Inputs]:
         if not (cells := self._cells()):
             raise InputError("study.cells and study.models each need an entry, as in 'study.cells={N2:[C3]}'.")
+        used = dict.fromkeys(cell.images for cell in cells)
+        if unused := [name for name in self.options if name not in used]:
+            raise InputError(f"study.options names {listing(unused)}, and the transforms in use are {listing(used)}.")
         base = lab.experiment()
         if base.cv.leaky:
             raise InputError("This study needs held-out people, and adds the leaky split itself. Use cv=subject_kfold.")
@@ -89,20 +81,25 @@ class SleepMci(Study):
         return [self._experiment(lab, cell, leaky) for cell in cells for leaky in splits]
 
     def run(self, lab: StudyContext, page: Page) -> None:
-        cells, scores, folds = self._cells(), [], {}
-        for cell in cells:
-            experiment = self._experiment(lab, cell)
+        experiments, scores, folds = self._experiments(lab), {}, {}
+        places = {cell.place: experiments[cell] for cell in first_of_each(experiments, "place")}
+        baselines = baseline_scores(lab, places) if self.baseline else {}
+        for cell, experiment in experiments.items():
             run = lab.train(str(cell), experiment)
             leaky = lab.train(f"{cell} leaky", self._experiment(lab, cell, True)).result if self.leaky else None
-            scores.append(show.Scored(cell.model, cell.place, run.result, leaky))
+            scores[cell] = show.Scored(cell.method, cell.place, run.result, leaky, baselines.get(cell.place))
             # At the paper's size, twelve cells' networks would not fit in memory together.
             folds[cell] = partial(lab.held_out, experiment, run)
         say("\nFigures and explanations")
-        _scores(lab, page, scores)
-        _choices(lab, page, scores)
-        self._images(lab, page)
+        _scores(lab, page, list(scores.values()))
+        _choices(lab, page, list(scores.values()))
+        _images(lab, page, experiments)
+        _networks(lab, page, experiments, scores)
         self._explanations(lab, page, folds)
-        self._timing(lab, page, folds, scores)
+        _timing(lab, page, experiments, folds, scores)
+
+    def counterparts(self, lab: StudyContext) -> list[Counterpart]:
+        return paper.counterparts(self, lab, self._experiments(lab))
 
     def _cells(self) -> list[Cell]:
         places = [
@@ -111,7 +108,11 @@ class SleepMci(Study):
             for stage in ["+".join(stage_names([name]))]
             for channel in ([channels] if isinstance(channels, str) else channels)
         ]
-        return list(dict.fromkeys(Cell(model, *place) for model in self.models for place in places))
+        methods = [*((model, "") for model in self.models), *(("cwt_cnn", name) for name in self.transforms)]
+        return list(dict.fromkeys(Cell(model, *place, images) for model, images in methods for place in places))
+
+    def _experiments(self, lab: StudyContext) -> design.Experiments:
+        return {cell: self._experiment(lab, cell) for cell in self._cells()}
 
     def _experiment(self, lab: StudyContext, cell: Cell, leaky: bool = False) -> Experiment:
         settings: dict[str, Any] = {
@@ -119,31 +120,22 @@ class SleepMci(Study):
             "data.stages": cell.stage.split("+"),
             "preprocess.channels": [cell.channel],
         }
-        if self.n2_scales and (cell.model, cell.stage) == ("cwt_cnn", "N2"):
+        if cell.transform:
+            settings["transform"] = cell.transform
+        if self.n2_scales and (cell.images, cell.stage) == ("cwt", "N2"):
             settings["transform.n_scales"] = self.n2_scales
+        settings |= {f"transform.{key}": value for key, value in self.options.get(cell.images, {}).items()}
         return lab.experiment(settings | ({"cv": "window_kfold"} if leaky else {}))
 
-    def _images(self, lab: StudyContext, page: Page) -> None:
-        rows: dict[str, dict] = {}
-        for cell in _first_channels(self._cells()):
-            X = self._experiment(lab, cell).extraction.features
-            for name in X.classes:
-                if len(own := np.flatnonzero(X.table["label"] == name)):
-                    title = f"{literal(cell.place, 14)}, {literal(name, 12)}"
-                    rows.setdefault(cell.model, {}).setdefault(name, {})[title] = picture(X, own[len(own) // 2])
-        page.section("Sample images").plots(
-            Plot(images_figure(list(grid.values()), lab.marks), f"What {model} sees: each class's middle item.", True)
-            for model, grid in rows.items()
-        )
-
     def _explanations(self, lab: StudyContext, page: Page, folds: Mapping[Cell, Folds]) -> None:
-        maps, drawn, losses = page.section("Grad-CAM").text(gradcam.METHOD), _first_channels(list(folds)), []
+        maps, losses = page.section("Grad-CAM").text(gradcam.METHOD), []
+        drawn, margin = first_of_each(folds, "method", "stage"), self.gradcam == "margin"
         for cell, load in folds.items():
             held = load()
             if cell in drawn:
-                maps.plots([gradcam.gradcam_plot(held, lab.marks, f"{cell.model}, {cell.place}")])
+                maps.plots([gradcam.gradcam_plot(held, lab.marks, f"{cell.method}, {cell.place}", margin=margin)])
             bands = next(iter(parts_of(held[0].X).values()))
-            losses.append(ablate(held, bands).assign(model=cell.model, cell=cell.place))
+            losses.append(ablate(held, bands).assign(model=cell.method, cell=cell.place))
         table = pd.concat(losses, ignore_index=True)
         section = page.section("What each band contributes").text(
             f"This goes beyond the paper. A mode belongs to the band of its centre in that window. {ablation.METHOD}"
@@ -155,23 +147,48 @@ class SleepMci(Study):
         names = {"model": "Model", "cell": "Cell"} | ablation.COLUMNS
         lab.table(section, "bands", table[list(names)].rename(columns=names), "Loss in AUC without each band")
 
-    def _timing(
-        self, lab: StudyContext, page: Page, folds: Mapping[Cell, Folds], scores: Sequence[show.Scored]
-    ) -> None:
-        rows = []
-        for model in dict.fromkeys(self.models):
-            cell = next(cell for cell in folds if cell.model == model)
-            training = np.mean([score.honest.folds["seconds"].mean() for score in scores if score.model == model])
-            rows.append((model, *_seconds(self._experiment(lab, cell), folds[cell]()[0]), training))
-        columns = ["Model", "Reading and transform (s)", "Network (s)", "Training and testing a fold (s)"]
-        caption = f"Wall time on this machine: to make and to classify the images of {_TIMED} s of EEG, and for a fold"
-        lab.table(page.section("Timing"), "timing", pd.DataFrame(rows, columns=columns), caption)
+
+def _images(lab: StudyContext, page: Page, experiments: design.Experiments) -> None:
+    caption = "Each cell's images, before they are split into folds. Size is rows by columns"
+    lab.table(page.section("Image counts"), "image_counts", design.count_table(experiments), caption, digits=1)
+    rows: dict[str, dict] = {}
+    for cell in first_of_each(experiments, "method", "stage"):
+        X = experiments[cell].extraction.features
+        for name in X.classes:
+            if len(own := np.flatnonzero(X.table["label"] == name)):
+                title = f"{literal(cell.place, 14)}, {literal(name, 12)}"
+                rows.setdefault(cell.method, {}).setdefault(name, {})[title] = picture(X, own[len(own) // 2])
+    page.section("Sample images").plots(
+        Plot(images_figure(list(grid.values()), lab.marks), f"What {method} sees: each class's middle item.", True)
+        for method, grid in rows.items()
+    )
+
+
+def _networks(lab: StudyContext, page: Page, experiments: design.Experiments, scores: Scores) -> None:
+    section, results = page.section("Networks"), {cell: score.honest for cell, score in scores.items()}
+    lab.table(section, "layers", design.layer_table(experiments), "The layers. A max-pool follows each group")
+    caption = "Training" + ", with the settings that the search starts from" * any(map(searches, results.values()))
+    lab.table(section, "training", design.training_table(experiments, results), caption)
+
+
+def _timing(
+    lab: StudyContext, page: Page, experiments: design.Experiments, folds: Mapping[Cell, Folds], scores: Scores
+) -> None:
+    rows = []
+    for cell in first_of_each(experiments, "method"):
+        training = np.mean([s.honest.folds["seconds"].mean() for s in scores.values() if s.model == cell.method])
+        rows.append((cell.method, *timing.seconds(experiments[cell], folds[cell]()[0]), training))
+    columns = ["Model", "Reading and transform (s)", "Network (s)", "Training and testing a fold (s)"]
+    caption = f"Wall time on this machine: to make and classify the images of {timing.TIMED} s of EEG, and for a fold"
+    lab.table(page.section("Timing"), "timing", pd.DataFrame(rows, columns=columns), caption)
 
 
 def _scores(lab: StudyContext, page: Page, scores: Sequence[show.Scored]) -> None:
     section = page.section("Scores").text(
         "Each cell is scored on people whom its networks never saw. The best of many cells is flattered by chance."
     )
+    if any(score.baseline for score in scores):
+        section.text("The baseline is logistic regression on band power, per person, in the same windows and folds.")
     if any(score.leaky for score in scores):
         section.text(
             "The paper's counts point to a split by image, which puts every person in both training and test. That "
@@ -181,6 +198,8 @@ def _scores(lab: StudyContext, page: Page, scores: Sequence[show.Scored]) -> Non
     section.plots([Plot(show.auc_figure(scores, lab.marks), "Lines are 95% intervals over people.", wide=True)])
     lab.table(section, "auc", show.auc_table(scores), "AUC of all folds together")
     lab.table(section, "metrics", show.metric_table(scores), "Per person: mean ± SD over folds")
+    table = show.metric_table(scores, per_image=True)
+    lab.table(section, "metrics_per_image", table, "Per image of unseen people: mean ± SD over folds")
     if any(score.leaky for score in scores):
         table = show.metric_table(scores, leaky=True)
         lab.table(section, "metrics_leaky", table, "LEAKY, per image as in the paper: mean ± SD over folds")
@@ -207,27 +226,3 @@ def _blamed_on(cell: Cell) -> Iterator[None]:
             f"The cell {cell.place} cannot be run. {error} The study takes its stages and channels from study.cells, "
             "as in 'study.cells={N2:[C3,C4],REM:[C3]}'."
         ) from error
-
-
-def _first_channels(cells: Sequence[Cell]) -> list[Cell]:
-    """Keep one cell for each model and stage, as the paper's figures do."""
-    first: dict[tuple[str, str], Cell] = {}
-    for cell in cells:
-        first.setdefault((cell.model, cell.stage), cell)
-    return list(first.values())
-
-
-def _seconds(experiment: Experiment, fold: HeldOut) -> tuple[float, float]:
-    """Time the transform, past the cache, and the network. Both are scaled to `_TIMED` seconds of EEG."""
-    entries = zip(experiment.cohort.sources, experiment.extraction.entries, strict=True)
-    source = max(entries, key=lambda pair: pair[1].n_items)[0]
-    started, covered = time.perf_counter(), 0.0
-    for block in experiment.transform.apply(Recording(source, experiment.cleaning)):
-        if (covered := covered + len(block.values) * block.duration) >= _TIMED:
-            break
-    transform = (time.perf_counter() - started) / covered
-    X = fold.X[: int(np.ceil(_TIMED / fold.X.table["duration"].iloc[0]))].unlabelled()
-    fold.model.predict_proba(X[:1])  # The first call also moves the network to its device.
-    started = time.perf_counter()
-    fold.model.predict_proba(X)
-    return _TIMED * transform, _TIMED * (time.perf_counter() - started) / X.table["duration"].sum()

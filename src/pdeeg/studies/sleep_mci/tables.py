@@ -1,5 +1,6 @@
 """Tables and figures that compare networks over cells of sleep stage and channel."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -16,6 +17,13 @@ from pdeeg.report.text import interval, number
 from pdeeg.targets.class_plots import roc_points
 
 _LEAKY = "Leaky split"
+_BASELINE = "Baseline, per person"
+_LOOKS = {
+    _BASELINE: ("D", GREY),
+    "Per person": ("o", colour(0)),
+    "Per image": ("s", colour(5)),
+    "Per image, leaky": ("X", colour(1)),
+}
 _METRICS = {
     "accuracy": "Accuracy",
     "sensitivity": "Sensitivity",
@@ -27,12 +35,16 @@ _METRICS = {
 
 @dataclass(frozen=True)
 class Scored:
-    """A network's results in one cell: split by person and, if that was asked for, by image."""
+    """A network's results in one cell: split by person and, if that was asked for, by image.
+
+    ``baseline`` holds a plain model's metrics per person in the same cell.
+    """
 
     model: str
     cell: str
     honest: RunResult
     leaky: RunResult | None
+    baseline: dict | None = None
 
     @property
     def views(self) -> dict[str, dict]:
@@ -48,41 +60,43 @@ def auc_table(scores: Sequence[Scored]) -> pd.DataFrame:
         row = {"Model": score.model, "Cell": score.cell, "People": score.honest.metrics["n_subjects"]}
         row |= {"Images": len(score.honest.windows.query("repeat == repeat.min()"))}
         row |= {first: person["auc"], "95% CI": interval(person["auc_ci"], 2)}
+        if score.baseline:
+            row |= {"Baseline": score.baseline["auc"], "Its 95% CI": interval(score.baseline["auc_ci"], 2)}
         rows.append(row | {name: metrics["auc"] for name, metrics in others})
     return pd.DataFrame(rows)
 
 
-def metric_table(scores: Sequence[Scored], *, leaky: bool = False) -> pd.DataFrame:
-    """Give each metric's mean and SD over the folds that define it: per person, or per image of the leaky split."""
-    rows = []
+def metric_table(scores: Sequence[Scored], *, leaky: bool = False, per_image: bool = False) -> pd.DataFrame:
+    """Give each metric's mean and SD over the folds that define it. Those of the leaky split are always per image."""
+    rows, (level, digits) = [], ("window", 3) if leaky or per_image else ("subject", 2)
     for score in scores:
         if result := score.leaky if leaky else score.honest:
             row = {"Model": score.model, "Cell": score.cell}
             for metric, name in _METRICS.items():
-                values = result.folds[f"{'window' if leaky else 'subject'}_{metric}"].astype(float)
-                row[name] = f"{number(values.mean(), 2)} ± {number(values.std(), 2)}"
+                values = result.folds[f"{level}_{metric}"].astype(float)
+                row[name] = f"{number(values.mean(), digits)} ± {number(values.std(), digits)}"
             rows.append(row)
     return pd.DataFrame(rows)
 
 
 def auc_figure(scores: Sequence[Scored], marks: Sequence[str]) -> Figure:
     models = _by_model(scores)
-    with canvas([*marks, *[f"{_LEAKY} where named"] * bool(scores[0].leaky)], width=10.4, height=3.8) as figure:
-        panels = figure.subplots(1, len(models), sharey=True, squeeze=False)[0]
-        for axes, (model, own) in zip(panels, models.items(), strict=True):
-            for index, (view, shape) in enumerate(zip(own[0].views, "osX", strict=False)):
-                across = np.arange(len(own)) + 0.22 * (index - 1)
-                values = np.array(
-                    [[s.views[view]["auc"], *(s.views[view]["auc_ci"] or [None] * 2)] for s in own], float
-                )
-                shade = colour((0, 5, 1)[index])
+    n_rows, n_columns = math.ceil(len(models) / 2), min(2, len(models))
+    marks = [*marks, *[f"{_LEAKY} where named"] * bool(scores[0].leaky)]
+    with canvas(marks, width=10.4, height=0.8 + 3 * n_rows) as figure:
+        for place, (model, own) in enumerate(models.items()):
+            axes = figure.add_subplot(n_rows, n_columns, place + 1)
+            views = [({_BASELINE: s.baseline} if s.baseline else {}) | s.views for s in own]
+            for index, view in enumerate(views[0]):
+                across = np.arange(len(own)) + 0.19 * (index - (len(views[0]) - 1) / 2)
+                values = np.array([[v[view]["auc"], *(v[view]["auc_ci"] or [None] * 2)] for v in views], float)
+                shape, shade = _LOOKS[view]
                 axes.vlines(across, values[:, 1], values[:, 2], color=shade, linewidth=1.2)
-                axes.plot(across, values[:, 0], shape, color=shade, label=view)
+                axes.plot(across, values[:, 0], shape, color=shade, label=view, markersize=5)
             axes.axhline(0.5, color=GREY, linestyle=":", linewidth=1)
             axes.set_xticks(range(len(own)), [literal(score.cell, 14) for score in own])
-            axes.set(title=model, xlim=(-0.6, len(own) - 0.4), ylim=(0, 1.03))
-        panels[0].set_ylabel("AUC")
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+            axes.set(title=model, xlim=(-0.6, len(own) - 0.4), ylim=(0, 1.03), ylabel="" if place % 2 else "AUC")
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 
 
