@@ -48,6 +48,17 @@ def test_a_condition_is_one_item_across_its_spans():
     np.testing.assert_allclose(np.exp(closed.values[0, 0]).sum(axis=0)[4:6], [2 / 3, 1 / 3], atol=0.03)
 
 
+def test_power_is_in_squared_microvolts_only_on_request():
+    quiet = piece("a", 0, [20, 20])
+    loud = replace(quiet, data=3 * quiet.data[:1], onsets=quiet.onsets[:1])
+    (low,), (high,) = (blocks(part, relative=False, noise=0) for part in (quiet, loud))
+    assert np.exp(low.values[0, 0, [0, 3], 5]) == pytest.approx([1, 0.25], rel=0.15)
+    assert high.values[0, 0, 0, 5] - low.values[0, 0, 0, 5] == pytest.approx(np.log(9), abs=1e-3)
+    # A stored description has no such key, and gives shares.
+    power = np.exp(high.values)
+    np.testing.assert_allclose(np.exp(blocks(loud, noise=0)[0].values), power / power.sum(), atol=1e-5)
+
+
 def test_the_cap_takes_evenly_spaced_epochs_and_leaves_their_values():
     pieces = piece("a", 0, [10, 11, 12, 13]), piece("b", 32, [20]), piece("a", 40, [14, 15])
     capped, every = (blocks(*pieces, average=False, max_epochs=cap) for cap in (2, None))

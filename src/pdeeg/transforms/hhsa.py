@@ -1,7 +1,7 @@
 """Holo-Hilbert spectra of each channel."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -18,18 +18,21 @@ from pdeeg.signal.holo import band_centres, holo_spectrum
 from pdeeg.signal.reference import ceemdan_with_pyemd
 from pdeeg.transforms.base import Axis, Block, Transform
 
-_LEAST_SHARE = 1e-6
-EMPTY = float(np.log(_LEAST_SHARE))  # the value of a cell without power, and so of every cell that cannot exist
+_LEAST = 1e-6
+EMPTY = float(np.log(_LEAST))  # the value of a cell without power, and so of every cell that cannot exist
 
 
 @dataclass(frozen=True, kw_only=True)
 class Hhsa(Transform):
-    """An item is (channel, am, carrier) in octaves: the natural log of each cell's share of its channel's power.
+    """An item is (channel, am, carrier) in octaves: the natural log of each cell's power, by default as a share.
 
     Parameters
     ----------
     lowest, highest
         The range of the octaves in Hz. Those above the Nyquist frequency or the low-pass filter are left out.
+    relative
+        Take each cell as a share of its channel's power. Otherwise it is in squared microvolts, so that the difference
+        of two conditions is the log ratio of their powers.
     average
         Make one item of each recording's condition and stage, from the mean power of its epochs. Its onset is the
         first epoch's, and its duration their total. Otherwise each epoch is an item.
@@ -45,6 +48,7 @@ class Hhsa(Transform):
 
     lowest: Positive = 0.5
     highest: Positive = 256.0
+    relative: bool = True
     average: bool = True
     max_epochs: Count | None = None
     n_trials: Count = 50
@@ -77,15 +81,19 @@ class Hhsa(Transform):
         cleaning = recording.cleaning
         groups = defaultdict(list)
         for data, onsets, span in self._epochs(recording):
-            power = self._power(data, cleaning)
+            power = self.power(data, cleaning)
             if self.average:
                 groups[_state(span)].append((power.sum(axis=0), onsets, span))
             else:
-                yield Block(log_shares(power), onsets, cleaning.window, span)
+                yield Block(self._log(power), onsets, cleaning.window, span)
         for parts in groups.values():
             powers, times, spans = zip(*parts, strict=True)
-            duration = cleaning.window * sum(map(len, times))
-            yield Block(log_shares(np.sum(powers, axis=0))[None], times[0][:1], duration, spans[0])
+            count = sum(map(len, times))
+            mean = np.sum(powers, axis=0) / count
+            yield Block(self._log(mean)[None], times[0][:1], cleaning.window * count, spans[0])
+
+    def _log(self, power: NDArray[np.float64]) -> NDArray[np.float64]:
+        return log_shares(power) if self.relative else np.log(np.maximum(power, _LEAST))
 
     def _epochs(self, recording: Recording) -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64], Span]]:
         """Yield the chosen epochs. Which are good is known only after a first pass, and a night is too long to keep."""
@@ -105,7 +113,13 @@ class Hhsa(Transform):
             chosen[state] = np.array(onsets)[(2 * np.arange(count) + 1) * len(onsets) // (2 * count)]
         return chosen
 
-    def _power(self, epochs: NDArray[np.float64], cleaning: Cleaning) -> NDArray[np.float64]:
+    def imfs(self, x: NDArray[np.float64], second_layer: bool = False) -> NDArray[np.float64]:
+        """Return the IMFs and the trend of one signal, with the noise that `power` adds in that layer."""
+        seed = self.seed + second_layer
+        return self._decompose(x[None], n_trials=self.n_trials, noise=self.noise, seed=seed, n_sifts=self.n_sifts)[0]
+
+    def power(self, epochs: NDArray[np.float64], cleaning: Cleaning) -> NDArray[np.float64]:
+        """Return the spectra (..., am, carrier) of signals (..., time), in squared microvolts."""
         return holo_spectrum(
             epochs,
             cleaning.sfreq,
@@ -114,14 +128,18 @@ class Hhsa(Transform):
             noise=self.noise,
             seed=self.seed,
             n_sifts=self.n_sifts,
-            decompose=ceemdan_with_pyemd if self.backend == "pyemd" else iceemdan_rows,
+            decompose=self._decompose,
         )[0]
+
+    @property
+    def _decompose(self) -> Callable[..., list[NDArray[np.float64]]]:
+        return ceemdan_with_pyemd if self.backend == "pyemd" else iceemdan_rows
 
 
 def log_shares(power: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the log of each cell's share of its spectrum, and no less than `EMPTY`."""
     total = power.sum(axis=(-2, -1), keepdims=True)
-    return np.log(np.maximum(power / np.where(total > 0, total, 1), _LEAST_SHARE))
+    return np.log(np.maximum(power / np.where(total > 0, total, 1), _LEAST))
 
 
 def _state(span: Span) -> tuple[str, str]:
