@@ -7,6 +7,7 @@ from scipy import ndimage, stats
 
 from pdeeg.base.errors import InputError
 from pdeeg.stats.clusters import ClusterTest, neighbours
+from pdeeg.stats.figures import maps_figure
 from pdeeg.stats.people import Contrast, person_means
 from pdeeg.stats.ranks import mann_whitney
 from pdeeg.studies.holo_hilbert.eyes import by_condition
@@ -94,6 +95,16 @@ def test_a_planted_correlation_is_found():
     found = ClusterTest(axes=LINE, permutations=200).correlate(values, scores)
     assert found.significant[4:7].all()
     np.testing.assert_allclose(found.effect, np.corrcoef(scores, values.T)[0, 1:])
+
+
+def test_a_holo_spectrum_has_a_head_for_each_cell_that_shows_its_own_t():
+    axes = (Axis("channel", ("O1", "O2")), Axis("am", (0, 2, 4), "Hz"), Axis("carrier", (8, 16), "Hz"))
+    a, b = np.random.default_rng(0).normal(size=(2, 8, 2, 3, 2))
+    a[:, :, 2, 0] = b[:, :, 2, 0] = 0
+    found = ClusterTest(axes=axes, permutations=100).compare(Contrast("a", "b", *np.reshape([a, b], (2, 8, -1)), False))
+    heads = maps_figure(found, "b minus a", []).axes[0].child_axes
+    shown = [head.collections[0].get_array().tolist() for head in heads]
+    assert shown == [found.t[:, am, carrier].tolist() for am, carrier in [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1)]]
 
 
 def heaviest(test):

@@ -6,6 +6,9 @@ Each contrast is the later class minus the earlier. The designs are:
 - Independent, with three or more of each class: Student's t with labels permuted, Cohen's d, and Mann-Whitney's test.
 - Correlation, if a score varies over eight or more people of a class: Pearson's r within that class.
 
+Every numeric participant column is a score, but for identifiers and the column of the classes. The report names each
+column that is left out, with the reason, and corrects the scores' tests for their number by Holm's method.
+
 Where both designs are possible, the one with more people in its smaller group is taken, and the report counts those
 left out. Where neither is, the command stops. Five pairs, or three people against three, cannot reach p < 0.05 and get
 a warning.

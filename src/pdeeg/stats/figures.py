@@ -12,10 +12,12 @@ from pdeeg.data.channels import has_position
 from pdeeg.report.head import scalp_map
 from pdeeg.report.style import INK, canvas, literal
 from pdeeg.stats.clusters import CHANNEL_AXES, Clusters, name_of
+from pdeeg.stats.holo_heads import heads_figure
 from pdeeg.transforms.base import Axis
 
 _MOST_HEADS = 8
 _DIVERGING = "RdBu_r"
+_LEAST_T = 3.5  # The scale of t never ends below this, so that chance stays pale.
 
 
 def is_holo(axes: Sequence[Axis]) -> bool:
@@ -25,11 +27,16 @@ def is_holo(axes: Sequence[Axis]) -> bool:
 def maps_figure(found: Clusters, title: str, marks: Sequence[str]) -> Figure | None:
     """Draw the effect size on a head for each step of the last axis, or return ``None`` if no channel has a place.
 
-    Other axes are averaged, but a Holo spectrum's trend has a row of its own. Long axes are cut into stretches.
+    Other axes are averaged, and long axes are cut into stretches. A Holo spectrum has a head for every cell instead,
+    which shows t or Pearson's r.
     """
     placed = [n for n, axis in enumerate(found.axes) if axis.name in CHANNEL_AXES]
     if not placed or not any(map(has_position, channels := list(map(str, found.axes[placed[0]].values)))):
         return None
+    if is_holo(found.axes):
+        label, values, least = ("r", found.effect, 0.5) if found.measure == "r" else ("t", found.t, _LEAST_T)
+        limit = max(least, float(np.nanpercentile(np.abs(values), 98)))
+        return heads_figure(found.axes, values, title, marks, label=label, limit=limit, marked=found.significant)
     others = [n for n in range(len(found.axes)) if n not in placed]
     effect, marked = (
         np.moveaxis(array, [placed[0], others[-1]], [0, -1]) if others else np.moveaxis(array, placed[0], 0)[..., None]
@@ -39,23 +46,16 @@ def maps_figure(found: Clusters, title: str, marks: Sequence[str]) -> Figure | N
     effect, marked = (array.reshape(len(channels), -1, len(steps)) for array in (effect, marked))
     tested = np.flatnonzero(np.isfinite(effect).any(axis=(0, 1)))
     stretches = np.array_split(tested, min(len(tested), _MOST_HEADS))
-    rows = {"Modulated": slice(1, None), "Trend": slice(1)} if is_holo(found.axes) else {"": slice(None)}
-    maps = np.array([[_mean(effect[:, row][..., at], (1, 2)) for at in stretches] for row in rows.values()])
+    maps = np.array([_mean(effect[..., at], (1, 2)) for at in stretches])
     limit = _limit(maps)
-    with canvas(marks, 10.4, 0.8 + len(rows) * min(2.2, 9.4 / len(stretches))) as figure:
+    with canvas(marks, 10.4, 0.8 + min(2.2, 9.4 / len(stretches))) as figure:
         panel = figure.add_subfigure(figure.add_gridspec()[0])
-        grid = panel.subplots(len(rows), len(stretches), squeeze=False)
-        for (down, across), axes in np.ndenumerate(grid):
-            (name, row), at = list(rows.items())[down], stretches[across]
-            dots = marked[:, row][..., at].any(axis=(1, 2))
-            scalp_map(axes, channels, maps[down, across], limits=(-limit, limit), cmap=_DIVERGING, marked=dots)
-            if np.isnan(maps[down, across]).all():
-                axes.text(0, 0, "no data", ha="center", va="center", fontsize=8)
-            if down == 0:
-                ends = dict.fromkeys(literal(name_of(steps, end), 14) for end in (at[0], at[-1]))
-                axes.set_title(" to\n".join(ends), loc="center", fontsize=9, fontweight="normal")
-            if across == 0:
-                axes.text(-1.4, 0, name, rotation=90, ha="right", va="center", fontsize=9)
+        grid = panel.subplots(1, len(stretches), squeeze=False)
+        for axes, at, values in zip(grid[0], stretches, maps, strict=True):
+            dots = marked[..., at].any(axis=(1, 2))
+            scalp_map(axes, channels, values, limits=(-limit, limit), cmap=_DIVERGING, marked=dots)
+            ends = dict.fromkeys(literal(name_of(steps, end), 14) for end in (at[0], at[-1]))
+            axes.set_title(" to\n".join(ends), loc="center", fontsize=9, fontweight="normal")
         scale = ScalarMappable(cmap=_DIVERGING)
         scale.set_clim(-limit, limit)
         panel.colorbar(scale, ax=grid, label=found.measure, shrink=0.8, pad=0.01)
@@ -75,9 +75,9 @@ def holo_figure(
             everything = np.array(list(means.values()))
             for axes, (name, values) in zip(panels, means.items(), strict=True):
                 limits = (np.nanmin(everything), np.nanmax(everything))
-                drawn = _spectrum(axes, found.axes, values, literal(name), limits, "viridis")
+                drawn = draw_spectrum(axes, found.axes, values, literal(name), limits, "viridis")
             figure.colorbar(drawn, ax=panels, label="Mean")
-        drawn = _spectrum(
+        drawn = draw_spectrum(
             last,
             found.axes,
             effect,
@@ -89,20 +89,26 @@ def holo_figure(
         share = found.significant.mean(axis=0)
         down, across = np.nonzero(share)
         last.scatter(across, down, s=6 + 50 * share[down, across], color="white", edgecolors=INK, linewidths=0.7)
-        figure.axes[0].set_ylabel("AM frequency (Hz)")
+        figure.axes[0].set_ylabel(_axis_title("AM", found.axes[1]))
     return figure
 
 
-def _spectrum(
+def draw_spectrum(
     axes: Axes, item: Sequence[Axis], values: NDArray[np.float64], title: str, limits: tuple[float, float], cmap: str
 ) -> ScalarMappable:
+    """Draw one Holo spectrum (am, carrier), whose axes are the last two of ``item``."""
     drawn = axes.imshow(values, origin="lower", aspect="auto", cmap=cmap, vmin=limits[0], vmax=limits[1])
     for ruler, axis in ((axes.yaxis, item[1]), (axes.xaxis, item[2])):
         ticks = range(0, len(axis), -(-len(axis) // 9))
-        ruler.set_ticks(ticks, [name_of(axis, at).removesuffix(" Hz") for at in ticks], fontsize=8)
+        ruler.set_ticks(ticks, [name_of(axis, at).removesuffix(f" {axis.unit}") for at in ticks], fontsize=8)
+    axes.tick_params("x", labelrotation=0 if item[2].unit else 90)
     axes.axhline(0.5, color="white", linewidth=2)
-    axes.set(title=title, xlabel="Carrier frequency (Hz)")
+    axes.set(title=title, xlabel=_axis_title("Carrier", item[2]))
     return drawn
+
+
+def _axis_title(name: str, axis: Axis) -> str:
+    return f"{name} frequency ({axis.unit})" if axis.unit else f"{name} band"
 
 
 def _mean(values: NDArray, over: tuple[int, ...]) -> NDArray[np.float64]:

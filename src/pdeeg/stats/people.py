@@ -76,6 +76,10 @@ class PersonMeans:
     def of(self, label: str) -> "PersonMeans":
         return self[self.table["label"] == label]
 
+    def aligned(self, column: pd.Series) -> pd.Series:
+        """Return a column that is indexed by label and subject in the order of the rows, NaN where it has no value."""
+        return column.reindex(pd.MultiIndex.from_frame(self.table[["label", "subject"]]))
+
     def contrasts(self) -> list[Contrast]:
         return [self.contrast(*pair) for pair in class_pairs(self.table, self.classes)]
 

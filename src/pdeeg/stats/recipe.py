@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Annotated, ClassVar
 
 import numpy as np
 import pandas as pd
 from annotated_types import Ge, Interval
-from numpy.typing import NDArray
 
-from pdeeg.base.bounds import NonNegative
+from pdeeg.base.bounds import NonNegative, Whole
 from pdeeg.base.console import say
 from pdeeg.base.errors import Notice, listing
 from pdeeg.base.seeds import derive_seed
 from pdeeg.base.tables import write_csv
+from pdeeg.compare.paired import holm
 from pdeeg.evaluate.shuffle import shuffle_labels
 from pdeeg.recipes.base import Study
 from pdeeg.recipes.context import StudyContext
@@ -21,17 +22,15 @@ from pdeeg.report.boxes import boxes_figure
 from pdeeg.report.page import Page, Plot, Section
 from pdeeg.report.style import literal
 from pdeeg.runs.experiment import Inputs
-from pdeeg.stats.clusters import CHANNEL_AXES, Clusters, ClusterTest, name_of, neighbours
-from pdeeg.stats.figures import holo_figure, is_holo, maps_figure
+from pdeeg.stats.clusters import CHANNEL_AXES, ClusterTest, name_of, neighbours
+from pdeeg.stats.outcome import Outcome, p_text
 from pdeeg.stats.people import Contrast, PersonMeans, class_pairs, person_means, varying
 from pdeeg.stats.ranks import mann_whitney
-from pdeeg.stats.scores import FEWEST_SCORED, clinical_scores
+from pdeeg.stats.scores import FEWEST_SCORED, clinical_scores, left_out, numeric_columns, obstacle
 from pdeeg.transforms.extract import Extraction
 from pdeeg.transforms.features import Features
 
-_SHOWN_CLUSTERS, _SHOWN_RANKS = 3, 8
-_MAPS = "Effect size, nose up. A white dot is a channel with a feature in a significant cluster."
-_HOLO = "Averaged over channels. A dot grows with the share of channels at which its cell is in a significant cluster."
+_SHOWN_RANKS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +42,9 @@ class Stats(Study):
     permutations, alpha, distance
         As in `pdeeg.stats.clusters.ClusterTest`.
     scores
-        Participant columns to correlate with. None takes those named like UPDRS, MoCA or MMSE.
+        Participant columns to correlate with. None takes every numeric one, and the report names the rest.
+    drawn
+        How many scores get figures: those whose p has the lowest geometric mean over the groups. All get tables.
     """
 
     title: ClassVar[str] = "Group statistics"
@@ -53,6 +54,7 @@ class Stats(Study):
     alpha: Annotated[float, Interval(gt=0, lt=1)] = 0.05
     distance: NonNegative = 75.0
     scores: list[str] | None = None
+    drawn: Whole = 3
 
     def plan(self, lab: StudyContext) -> list[Inputs]:
         class_pairs(lab.cohort.labels, lab.cohort.classes)
@@ -92,22 +94,45 @@ class Stats(Study):
                 lab.note([Notice("small_cohort", message)])
             found = self._test(lab, means, contrast.name).compare(contrast)
             spectra = {contrast.first: contrast.a.mean(axis=0), contrast.second: contrast.b.mean(axis=0)}
-            _show(lab, section, means, found, contrast.name, who, spectra)
+            Outcome(contrast.name, who, found, spectra).record(lab, means.features, section)
 
-    def correlations(self, lab: StudyContext, section: Section, means: PersonMeans) -> None:
-        if not (scores := clinical_scores(lab.cohort, self.scores)):
-            section.text(f"No clinical score was chosen that varies over {FEWEST_SCORED} or more people of one class.")
-            return
-        section.text("Each class is taken alone: over everyone, a gap between the classes would pass for correlation.")
-        for (score, label), values in scores.items():
-            group, name = means.of(label), f"{score} in {label}"
-            group = group[group.table["subject"].isin(values.index)]
-            scored = values[group.table["subject"]].to_numpy()
-            if len(scored) < FEWEST_SCORED or not np.ptp(scored) or not varying(group.flat).any():
-                section.text(f"{name} is not tested: the {len(scored)} people with usable EEG are too few or alike.")
+    def correlations(
+        self,
+        lab: StudyContext,
+        section: Section,
+        means: PersonMeans,
+        subgroups: Mapping[str, PersonMeans] | None = None,
+    ) -> None:
+        """Correlate each score within each class, and within named ``subgroups`` of the rows of ``means``."""
+        chosen = list(dict.fromkeys(name for name, _ in clinical_scores(lab.cohort, self.scores)))
+        skipped = [(name, "all", why) for name, why in left_out(lab.cohort, chosen, self.scores).items()]
+        groups = {label: means.of(label) for label in means.classes} | dict(subgroups or {})
+        columns, outcomes = numeric_columns(lab.cohort), {}
+        for score, (who, group) in product(chosen, groups.items()):
+            values = group.aligned(columns[score])
+            scored, values, name = group[values.notna()].flat, values.dropna(), f"{score} in {who}"
+            if why := obstacle(values) or "no feature varies" * (not varying(scored).any()):
+                skipped.append((score, who, why))
                 continue
-            found = self._test(lab, means, name).correlate(group.flat, scored)
-            _show(lab, section, means, found, name, f"Pearson's r in {len(scored)} people", {})
+            found = self._test(lab, means, name).correlate(scored, values.to_numpy())
+            outcomes[score, who] = Outcome(name, f"Pearson's r in {len(values)} people", found), len(values)
+        if outcomes:
+            table = _overview(outcomes)
+            drawn = list(np.log(table["lowest p"]).groupby(table["score"]).mean().nsmallest(self.drawn).index)
+            section.text(
+                "Each group is taken alone: over everyone, a gap between the classes would pass for correlation. "
+                f"Of {len(table)} tests, {(table['lowest p'] < self.alpha).sum()} have a cluster with "
+                f"p < {self.alpha:g}, and {(table['Holm p'] < self.alpha).sum()} after Holm's correction for their "
+                f"number. Figures follow for the scores whose p is lowest over the groups: {listing(drawn)}."
+            )
+            lab.table(section, "correlations", table, "Each score in each group", digits=4)
+        else:
+            section.text(f"No clinical score was chosen that varies over {FEWEST_SCORED} or more people of one class.")
+        if skipped:
+            lab.table(section, "scores_left_out", pd.DataFrame(skipped, columns=["column", "group", "why"]), "Left out")
+            say(f"Columns not correlated: {listing(f'{n} ({why})' for n, _, why in skipped if n not in chosen)}.")
+        for (score, _), (outcome, _) in outcomes.items():
+            outcome.record(lab, means.features, section if score in drawn else None)
 
     def ranks(self, lab: StudyContext, section: Section, means: PersonMeans) -> None:
         table = mann_whitney(means)
@@ -121,7 +146,7 @@ class Stats(Study):
         names = [axis.name for axis in means.axes]
         shown = best.head(_SHOWN_RANKS)
         shown = shown.assign(contrast=shown["second"] + " minus " + shown["first"])
-        shown = shown.assign(U=shown["U"].map("{:g}".format), p=shown["p"].map(_p_text), q=shown["q"].map(_p_text))
+        shown = shown.assign(U=shown["U"].map("{:g}".format), p=shown["p"].map(p_text), q=shown["q"].map(p_text))
         section.table(shown[["contrast", *names, "test", "U", "p", "q", "effect"]], "Lowest p", digits=2)
         best = (
             best.drop_duplicates(names).head(_SHOWN_RANKS).merge(means.features.reset_index(names="column"), on=names)
@@ -154,39 +179,7 @@ def features(lab: StudyContext, extraction: Extraction) -> Features:
     return shuffle_labels(extraction.features, base.seed) if base.shuffle_labels else extraction.features
 
 
-def _show(
-    lab: StudyContext,
-    section: Section,
-    means: PersonMeans,
-    found: Clusters,
-    name: str,
-    who: str,
-    spectra: Mapping[str, NDArray[np.float64]],
-) -> None:
-    """Add one test to the report and the terminal, and write its clusters and features."""
-    table, count = found.table(), int((found.p < found.alpha).sum())
-    outcome = "no cluster forms"
-    if len(table):
-        outcome = f"{count} of {len(table)} clusters have p < {found.alpha:g}; the lowest p is {found.p.min():.2g}"
-    say(summary := f"{name} ({who}): {outcome}.")
-    section.text(summary)
-    cluster = pd.Series(pd.NA, range(found.t.size), "Int64")
-    for number, members in enumerate(found.members, 1):
-        cluster[members] = number
-    each = means.features.assign(t=found.t.ravel(), **{found.measure: found.effect.ravel()}, cluster=cluster)
-    path = lab.table_path(f"clusters_{name}")
-    write_csv(path, table)
-    write_csv(path.with_name(path.name.replace("clusters", "features", 1)), each.dropna(subset="t"))
-    if len(table):
-        shown = table.head(max(count, _SHOWN_CLUSTERS))
-        shown = shown.assign(p=shown["p"].map(_p_text))
-        section.table(shown, f"Heaviest of tables/{path.name}", digits=2, name=f"heaviest {path.stem}")
-    if figure := maps_figure(found, name, lab.marks):
-        section.plots([Plot(figure, _MAPS, wide=True)])
-    if is_holo(means.axes):
-        spectra = {label: values.reshape(found.t.shape) for label, values in spectra.items()}
-        section.plots([Plot(holo_figure(found, name, spectra, lab.marks), f"{name}. {_HOLO}", wide=bool(spectra))])
-
-
-def _p_text(p: float) -> str:
-    return "<0.0001" if p < 1e-4 else f"{p:.2g}"
+def _overview(outcomes: Mapping[tuple[str, str], tuple[Outcome, int]]) -> pd.DataFrame:
+    rows = [(*key, n, outcome.n_significant, outcome.lowest_p) for key, (outcome, n) in outcomes.items()]
+    table = pd.DataFrame(rows, columns=["score", "group", "people", "significant clusters", "lowest p"])
+    return table.assign(**{"Holm p": holm(table["lowest p"])})
