@@ -1,35 +1,29 @@
 """Holo-Hilbert spectra: where patients differ from controls, and seven classifiers on three ratios."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Annotated, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 from annotated_types import Interval, Len
 
 from pdeeg.base.bounds import Several
-from pdeeg.base.errors import InputError
+from pdeeg.base.errors import InputError, listing
 from pdeeg.data.cohort import Cohort
 from pdeeg.evaluate.splits import Holdout, Split, SubjectKFold
-from pdeeg.recipes.context import StudyContext
-from pdeeg.report.figures import roc_figure
-from pdeeg.report.page import Page, Plot, Section
-from pdeeg.report.stability import stability_table, stability_text
-from pdeeg.report.style import literal
-from pdeeg.report.text import interval, number
+from pdeeg.recipes.context import Settings, StudyContext
+from pdeeg.recipes.counterparts import Counterpart
+from pdeeg.report.page import Page, Section
 from pdeeg.runs.experiment import Experiment, Inputs
-from pdeeg.runs.train import Run
 from pdeeg.stats.people import FEWEST, Contrast, PersonMeans, class_pairs, person_means
 from pdeeg.stats.recipe import Stats, features
-from pdeeg.stats.scores import numeric_columns
+from pdeeg.studies.holo_hilbert import paper
+from pdeeg.studies.holo_hilbert.bands import named_axes
+from pdeeg.studies.holo_hilbert.classifiers import BASELINE, show_classifiers
 from pdeeg.studies.holo_hilbert.eyes import by_condition, with_conditions
-from pdeeg.targets.class_plots import roc_points
+from pdeeg.studies.holo_hilbert.layers import show_spectrum
+from pdeeg.studies.holo_hilbert.stages import EARLY, LAST_EARLY_STAGE, LATE, Stages, stage_column
 from pdeeg.transforms.extract import extract
-
-_METRICS = {"sensitivity": "Sensitivity", "specificity": "Specificity", "precision": "Precision", "f1": "F1"}
-_METRICS |= {"accuracy": "Accuracy", "auc": "AUC"}
-_FIRST_LATE_STAGE = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +57,12 @@ class HoloHilbert(Stats):
         Keep this share of people for one test, and cross-validate in ``folds`` among the rest. None follows ``cv``.
     eyes
         The conditions of open and of closed eyes. None tests the spectra themselves.
+    channels
+        Use those of these channels that the cohort has, unless ``preprocess.channels`` is set. None takes all.
+    stage_column
+        The participant column of Hoehn and Yahr stages. None takes the first that is named so.
+    baseline
+        Also score logistic regression on band power, in the same folds.
     """
 
     title: ClassVar[str] = "Holo-Hilbert spectra"
@@ -74,44 +74,78 @@ class HoloHilbert(Stats):
     test_size: Annotated[float, Interval(gt=0, lt=1)] | None = None
     folds: Several = 10
     eyes: Annotated[list[str], Len(2, 2)] | None = field(default_factory=lambda: ["eyes_open", "eyes_closed"])
+    channels: list[str] | None = None
+    stage_column: str | None = None
+    baseline: bool = True
 
     def plan(self, lab: StudyContext) -> list[Inputs]:
         if self.eyes and self.eyes[0] == self.eyes[1]:
             raise InputError(f"study.eyes names {self.eyes[0]} twice. Give the events of open, then of closed eyes.")
         super().plan(lab)
+        stage_column(lab.cohort, self.stage_column)
         experiments = [item for part in self._experiments(lab).values() for item in part.values()]
-        base = lab.experiment()
+        base = self._experiment(lab)
         return [*experiments] or [Inputs(data=base.data, transform=base.transform, preprocess=base.preprocess)]
 
     def run(self, lab: StudyContext, page: Page) -> None:
-        method = page.section("Statistics")
-        means, within = self._measure(lab, method)
+        base = self._experiment(lab)
+        spectrum, method = page.section(paper.SPECTRUM), page.section(paper.STATISTICS)
+        states = self._states(lab, base, method)
+        show_spectrum(lab, spectrum, base, states)
+        means, within = _differences(states)
         self.method(lab, method, means)
         if within:
-            self.contrasts(lab, page.section("Within groups"), means, within)
-        self.contrasts(lab, page.section("Between groups"), means, means.contrasts())
-        self._stages(lab, page.section("Early and late disease"), means)
-        self.correlations(lab, page.section("Clinical scores"), means)
+            self.contrasts(lab, page.section(paper.WITHIN), means, within)
+        self.contrasts(lab, page.section(paper.BETWEEN), means, means.contrasts())
+        patients = self._stages(lab, page.section(paper.STAGES), means)
+        self.correlations(lab, page.section(paper.SCORES), means, patients)
         self.ranks(lab, page.section("Rank tests"), means)
-        for title, experiments in self._experiments(lab).items() if self.models else ():
+        for title, experiments in self._experiments(lab).items():
             part = title.lower().replace(" ", "_")
             runs = {name: lab.train(f"{name} {part}", item) for name, item in experiments.items()}
-            _classifiers(lab, page.section(f"Classifiers: {title.lower()}"), part, runs)
+            show_classifiers(lab, page.section(paper.classifiers(title)), part, runs)
+
+    def counterparts(self, lab: StudyContext) -> list[Counterpart]:
+        base = self._experiment(lab)
+        return paper.counterparts(
+            base,
+            eyes=self._with_eyes(base, Section("")) is not None,
+            staged=(lab.folder / "tables" / "demographics_by_stage.csv").is_file(),
+            splits=list(self._splits()),
+            study=asdict(self),
+        )
+
+    def _experiment(self, lab: StudyContext, settings: Settings | None = None) -> Experiment:
+        """Return an experiment on those of ``channels`` that the cohort has, unless the user chose some."""
+        base, own = lab.experiment(), dict(settings or {})
+        if self.channels and not base.preprocess.channels:
+            if not (held := [name for name in self.channels if name in base.cleaning.channels]):
+                raise InputError(
+                    f"{base.data.name} has none of study.channels. Set it to null, or choose from: "
+                    f"{listing(base.cleaning.channels)}."
+                )
+            own["preprocess.channels"] = held
+        return lab.experiment(own)
+
+    def _splits(self) -> dict[str, dict[str, Any]]:
+        if not self.test_size:
+            return {"Cross-validation": {}}
+        test = {"cv": "holdout", "cv.test_size": self.test_size}
+        inner = {"cv._target_": f"{__name__}.{FoldsBesideHoldout.__name__}", "cv.n_splits": self.folds}
+        return {"Training people": test | inner, "Test people": test}
 
     def _experiments(self, lab: StudyContext) -> dict[str, dict[str, Experiment]]:
-        splits: dict[str, dict[str, Any]] = {"Cross-validation": {}}
-        if self.test_size:
-            test = {"cv": "holdout", "cv.test_size": self.test_size}
-            inner = {"cv._target_": f"{__name__}.{FoldsBesideHoldout.__name__}", "cv.n_splits": self.folds}
-            splits = {"Training people": test | inner, "Test people": test}
+        models: dict[str, dict[str, Any]] = {name: {"model": name} for name in self.models}
+        if models and self.baseline:
+            models[BASELINE] = {"model": "logistic", "transform": "bandpower", "transform.relative": True}
         return {
-            title: {name: lab.experiment({"model": name} | split) for name in self.models}
-            for title, split in splits.items()
+            title: {name: self._experiment(lab, model | split) for name, model in models.items()}
+            for title, split in self._splits().items()
+            if models
         }
 
-    def _measure(self, lab: StudyContext, section: Section) -> tuple[PersonMeans, list[Contrast]]:
-        """Return what the groups are compared on, and the contrast of the eyes' states within each."""
-        base = lab.experiment()
+    def _states(self, lab: StudyContext, base: Experiment, section: Section) -> dict[str, PersonMeans]:
+        """Return each person's spectrum with open and with closed eyes, or else their one spectrum."""
         if self.eyes and (cohort := self._with_eyes(base, section)):
             X = features(lab, extract(cohort, base.cleaning, base.transform, base.compute))
             opened, closed = by_condition(X, *self.eyes)
@@ -120,14 +154,11 @@ class HoloHilbert(Stats):
                 f"All tests are of {self.eyes[1]} minus {self.eyes[0]}, in the {closed.table['subject'].nunique()} of "
                 f"{lab.cohort.labels['subject'].nunique()} people who have both."
             )
-            first, second = self.eyes
-            within = [
-                Contrast(f"{first} ({name})", f"{second} ({name})", opened.of(name).flat, closed.of(name).flat, True)
-                for name in closed.classes
-            ]
-            return replace(closed, values=closed.values - opened.values), within
-        section.text("The tests are of the spectra themselves. The paper's are of eyes closed minus open.")
-        return person_means(features(lab, base.extraction)), []
+            states = dict(zip(self.eyes, (opened, closed), strict=True))
+        else:
+            section.text("The tests are of the spectra themselves. The paper's are of eyes closed minus open.")
+            states = {"all epochs": person_means(features(lab, base.extraction))}
+        return {name: replace(means, axes=named_axes(means.axes)) for name, means in states.items()}
 
     def _with_eyes(self, base: Experiment, section: Section) -> Cohort | None:
         if not self.eyes or not any(source.label for source in base.cohort.sources):
@@ -142,47 +173,37 @@ class HoloHilbert(Stats):
         )
         return None
 
-    def _stages(self, lab: StudyContext, section: Section, means: PersonMeans) -> None:
-        columns, control = numeric_columns(lab.cohort).filter(regex=r"(?i)hoehn|^h.?y$"), means.classes[0]
-        if columns.empty or not means.table["subject"].is_unique or lab.experiment().shuffle_labels:
-            section.text("Not tested: that needs a column of Hoehn and Yahr stages, and one true label a person.")
-            return
-        stage = columns.iloc[:, 0].reindex(pd.MultiIndex.from_frame(means.table[["label", "subject"]])).to_numpy()
-        early, late = "early stage", "late stage"
-        cases = [means.table["label"] == control, stage >= _FIRST_LATE_STAGE, stage > 0]
-        labels = np.select(cases, [control, late, early], "")
-        counts = {name: int((labels == name).sum()) for name in (control, early, late)}
-        classes = tuple(name for name, count in counts.items() if count >= FEWEST)
+    def _stages(self, lab: StudyContext, section: Section, means: PersonMeans) -> dict[str, PersonMeans]:
+        """Compare controls, early and late patients, and return the last two."""
+        column = stage_column(lab.cohort, self.stage_column)
+        if column is None or not means.table["subject"].is_unique or lab.experiment().shuffle_labels:
+            section.text(
+                "Not tested: that needs one true label a person, and a numeric column of Hoehn and Yahr stages. "
+                "If that has another name, set study.stage_column."
+            )
+            return {}
+        stages = Stages.of(means, column)
+        staged = stages.relabelled
         section.text(
-            f"By {columns.columns[0]}, {counts[early]} patients are early (below {_FIRST_LATE_STAGE}) and "
-            f"{counts[late]} are late." + f" A group of fewer than {FEWEST} is too small to test." * (len(classes) < 3)
+            f"By {column.name}, {stages.count(EARLY)} patients are early (up to {LAST_EARLY_STAGE}) and "
+            f"{stages.count(LATE)} are late."
+            + f" Left out, with no stage above 0: {stages.count('')}." * bool(stages.count(""))
+            + f" A group of fewer than {FEWEST} is too small to test." * (len(staged.classes) < 3)
         )
-        if len(classes) > 1:
-            staged = replace(means, table=means.table.assign(label=labels), classes=classes)
+        if {EARLY, LATE} <= set(staged.classes):
+            lab.table(section, "demographics_by_stage", stages.demographics(lab.cohort), "Patients by stage")
+        if len(staged.classes) > 1:
             self.contrasts(lab, section, staged, staged.contrasts())
+        return stages.patients
 
 
-def _classifiers(lab: StudyContext, section: Section, part: str, runs: dict[str, Run]) -> None:
-    first = next(iter(runs.values())).result
-    marks = [*lab.marks, *["Leaky split"] * first.info.leaky]
-    lab.note(first.notices)
-    section.text(
-        f"Scores of {first.predictions['subject'].nunique()} held-out people, each from a model that chose its ratios "
-        f"and was trained in their fold; {first.classes[-1]} is the positive class. All classifiers share the folds. "
-        "The best of them is picked on the people who score it, so expect less of it in a new cohort."
-    )
-    rows, curves = [], []
-    for name, run in runs.items():
-        metrics = run.result.metrics["subject"]
-        scores = {title: metrics[key] for key, title in _METRICS.items()}
-        rows.append({"Model": name, **scores, "AUC, 95% CI": interval(metrics["auc_ci"])})
-        points = roc_points(run.result.predictions, first.classes)
-        points = points[points["label"] == first.classes[-1]]
-        area = np.trapezoid(points["tpr"], points["fpr"])
-        curves.append((f"{name}, AUC {number(area)}", points["fpr"], points["tpr"]))
-    lab.table(section, f"performance_{part}", pd.DataFrame(rows), "Scores per person")
-    figure = roc_figure(curves, f"{literal(first.classes[-1])} against the rest, per person", marks)
-    section.plots([Plot(figure, "Held-out predictions of all folds together. The dotted line is chance.")])
-    if len(chosen := stability_table(first.info.details)):
-        section.text(stability_text(first.info.details))
-        lab.table(section, f"stability_{part}", chosen, f"The ratios chosen for {first.info.model}")
+def _differences(states: dict[str, PersonMeans]) -> tuple[PersonMeans, list[Contrast]]:
+    """Return what the groups are compared on, and the contrast of the eyes' states within each."""
+    if len(states) == 1:
+        return next(iter(states.values())), []
+    (first, opened), (second, closed) = states.items()
+    within = [
+        Contrast(f"{first} ({name})", f"{second} ({name})", opened.of(name).flat, closed.of(name).flat, True)
+        for name in closed.classes
+    ]
+    return replace(closed, values=closed.values - opened.values), within
