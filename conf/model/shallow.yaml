@@ -7,7 +7,7 @@ model:
   _target_: pdeeg.models.networks.shallow.Shallow
   width: ${by_size:0.125,1.0} # scales the 1,024 hidden units
   dropout: ${by_size:0.2,0.5} # share of hidden units dropped in training
-  optimizer: adam # or sgd, rmsprop
+  optimizer: ${by_size:adam,sgd} # or rmsprop
   lr: ${by_size:3.0e-4,1.0e-3} # the learning rate
   schedule: ${by_size:one_cycle,constant} # one_cycle: up to lr, then down to zero
   batch_size: 64 # items in a step

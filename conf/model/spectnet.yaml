@@ -7,8 +7,8 @@ model:
   _target_: pdeeg.models.networks.spectnet.SpectNet
   width: 1.0 # scales the number of filters and units
   dropout: ${by_size:0.2,0.5} # share of hidden units dropped in training
-  optimizer: adam # or sgd, rmsprop
-  lr: ${by_size:3.0e-3,1.0e-3} # the learning rate
+  optimizer: ${by_size:adam,sgd} # or rmsprop
+  lr: ${by_size:3.0e-3,3.0e-2} # the learning rate
   schedule: ${by_size:one_cycle,constant} # one_cycle: up to lr, then down to zero
   batch_size: 64 # items in a step
   min_batches: ${by_size:12,1} # steps an epoch; a small cohort gets smaller batches to reach it
