@@ -67,6 +67,19 @@ def test_each_signal_and_frequency_stands_alone(batch, n_times, freqs):
     assert_allclose(cwt_magnitude(1e-6 * x, SFREQ, freqs), 1e-6 * np.abs(found), atol=2e-12)
 
 
+@given(st.integers(2, 3000), st.floats(3, 40), st.sampled_from([1e-25, 1.0, 1e25]), st.integers(0, 99))
+def test_interpolated_magnitudes_equal_those_at_the_full_rate(n_times, omega0, unit, seed):
+    x, freqs = noise(2, n_times, seed=seed), np.geomspace(0.5, 49, 30)
+    expected = np.abs(cwt(x, SFREQ, freqs, omega0=omega0))
+    assert_allclose(cwt_magnitude(unit * x, SFREQ, freqs, omega0=omega0) / unit, expected, atol=4e-6)
+
+
+def test_a_strong_rhythm_does_not_leak_into_a_weak_ones_magnitude():
+    time = np.arange(6000) / SFREQ
+    x = 1e4 * np.sin(2 * np.pi * time) + np.sin(2 * np.pi * 20 * time)
+    assert_allclose(cwt_magnitude(x, SFREQ, [20])[0, 500:-500], 1, atol=1e-3)
+
+
 def test_long_batch_is_pieced_together_in_order():
     x, freqs = noise(5, 30_000), [9, 10, 11, 12, 13, 0.1]
     expected = [[cwt(row, SFREQ, freq)[0] for freq in freqs] for row in x]

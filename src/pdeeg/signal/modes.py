@@ -117,7 +117,7 @@ def _iterate(
 
 
 @njit(forceinline=True, error_model="numpy", fastmath=_FAST)
-def _update_mode(grid: Floats, residual: Floats, modes: Floats, k: int, centre: float) -> tuple[float, float, float]:
+def _update_mode(grid: Floats, residual: Floats, modes: Floats, k: int, centre: float) -> tuple[np.floating, ...]:
     """Refit mode `k` to what the others leave. Return its power, its first moment and its squared change.
 
     It takes all the modes because a view of one row is reference-counted, which doubles the time for short signals.
@@ -201,7 +201,7 @@ def _fit_all(grid: Floats, spectrum: Floats, residual: Floats, gains: Floats, ce
 
 
 @njit(forceinline=True, error_model="numpy", fastmath=_FAST)
-def _moments(grid: Floats, residual: Floats, gains: Floats, k: int, centre: float) -> tuple[float, float]:
+def _moments(grid: Floats, residual: Floats, gains: Floats, k: int, centre: float) -> tuple[np.floating, ...]:
     """Return the power of mode `k`, and its first moment about its centre."""
     power = moment = grid.dtype.type(0)
     for i in range(grid.size):

@@ -1,6 +1,7 @@
 """The continuous wavelet transform with a complex Morlet wavelet, as a bank of Gaussian filters on the spectrum."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -9,9 +10,8 @@ from scipy import fft, special
 
 from pdeeg.base.errors import InputError
 from pdeeg.signal.checks import as_freqs, as_positive, as_signals
+from pdeeg.signal.envelopes import LONGEST_KEPT, MOST_DECIMATION, REACH, decimation, write_envelopes
 
-# A Gaussian counts as zero beyond this many standard deviations, where it is 1.5e-8 of its peak.
-_REACH = 6.0
 # Complex values per inverse FFT call, and the fewest rows that let SciPy fill its vector registers.
 _BLOCK_VALUES = 2**17
 _BLOCK_ROWS = 4
@@ -51,8 +51,10 @@ def cwt(x: ArrayLike, sfreq: float, freqs: ArrayLike, *, omega0: float = 2 * np.
     dtype = np.complex64 if signals.dtype == np.float32 else np.complex128
     rows = signals.reshape(-1, signals.shape[-1])
     out = np.empty((len(rows), len(cycles), rows.shape[1]), dtype)
-    for where, block in _blocks(rows, cycles, omega0, dtype):
-        out[where] = block
+    for chunk, spectra, runs in _pieces(rows, cycles, omega0, narrow=False):
+        spectra = spectra.astype(dtype, copy=False)
+        for part, _ in runs:
+            out[chunk, part] = _filtered(spectra, cycles[part], omega0, rows.shape[1])
     return out.reshape(*signals.shape[:-1], *out.shape[1:])
 
 
@@ -67,13 +69,22 @@ def cwt_magnitude(x: ArrayLike, sfreq: float, freqs: ArrayLike, *, omega0: float
     Returns
     -------
     magnitude : float32 array, shape (..., n_freqs, n_times)
-        In the unit of `x`. The complex transform is never held whole.
+        In the unit of `x`. The complex transform is never held whole, and narrow bands are interpolated from a
+        lower rate, to about a millionth.
     """
     signals, cycles, omega0 = _check(x, sfreq, freqs, omega0)
     rows = signals.reshape(-1, signals.shape[-1])
     out = np.empty((len(rows), len(cycles), rows.shape[1]), np.float32)
-    for where, block in _blocks(rows, cycles, omega0, np.complex64):
-        np.abs(block, out=out[where])
+    for chunk, spectra, runs in _pieces(rows, cycles, omega0, narrow=True):
+        peaks = np.abs(rows[chunk], dtype=np.float64).max(axis=1).clip(np.finfo(np.float32).tiny)
+        spectra = (spectra * (1 / peaks[:, None])).astype(np.complex64)
+        for part, factor in runs:
+            piece = out[chunk, part]
+            if factor > 1:
+                write_envelopes(spectra, cycles[part], cycles[part] / omega0, factor, peaks, piece)
+            else:
+                np.abs(_filtered(spectra, cycles[part], omega0, rows.shape[1]), out=piece)
+                piece *= peaks[:, None, None].astype(np.float32)
     return out.reshape(*signals.shape[:-1], *out.shape[1:])
 
 
@@ -82,7 +93,7 @@ def _check(x: ArrayLike, sfreq: float, freqs: ArrayLike, omega0: float) -> tuple
     signals = as_signals(x)
     sfreq, omega0 = as_positive("sfreq", sfreq), as_positive("omega0", omega0)
     hertz = as_freqs(freqs, sfreq)
-    if _REACH * omega0 * sfreq > 2 * np.pi * hertz.min() * max(_LONGEST_WAVELET, signals.shape[-1]):
+    if REACH * omega0 * sfreq > 2 * np.pi * hertz.min() * max(_LONGEST_WAVELET, signals.shape[-1]):
         raise InputError(
             f"The wavelet for {hertz.min():g} Hz is far longer than the signal ({signals.shape[-1] / sfreq:g} s). "
             "Raise the lowest frequency, and check that freqs and sfreq are both in Hz."
@@ -90,62 +101,79 @@ def _check(x: ArrayLike, sfreq: float, freqs: ArrayLike, omega0: float) -> tuple
     return signals, hertz / sfreq, omega0
 
 
-def _blocks(
-    rows: NDArray, cycles: NDArray, omega0: float, dtype: type[np.complexfloating]
-) -> Iterator[tuple[tuple[slice, slice], NDArray]]:
-    """Yield the transform in pieces, each with the signals and frequencies that it covers."""
-    n_times = rows.shape[1]
-    for n_fft, group in groupby(range(len(cycles)), lambda index: _fft_length(cycles[index], omega0, n_times)):
-        indices = list(group)
+def _pieces(
+    rows: NDArray, cycles: NDArray, omega0: float, *, narrow: bool
+) -> Iterator[tuple[slice, NDArray, list[tuple[slice, int]]]]:
+    """Yield a few signals, their spectra, and short runs of the frequencies that those are padded for.
+
+    Each run comes with the factor by which it can be decimated, which is 1 unless `narrow` bands are asked for.
+    """
+    n_times, first = rows.shape[1], 0
+    for n_fft, factors in _plan(tuple(cycles.tolist()), omega0, n_times, narrow):
         block_rows = max(_BLOCK_ROWS, _BLOCK_VALUES // n_fft // _BLOCK_ROWS * _BLOCK_ROWS)
-        for first in range(0, len(rows), block_rows):
-            chunk = slice(first, first + block_rows)
+        n_signals, runs = max(1, min(block_rows, len(rows))), []
+        for factor, group in groupby(factors):
+            stop, step = first + len(list(group)), max(1, factor // 2) * (block_rows // n_signals)
+            runs += [(slice(start, min(start + step, stop)), factor) for start in range(first, stop, step)]
+            first = stop
+        for start in range(0, len(rows), n_signals):
+            chunk = slice(start, start + n_signals)
             # In double precision, so that rounding in a strong band does not drown a weak one.
-            spectra = fft.fft(rows[chunk].astype(np.float64), n_fft).astype(dtype, copy=False)
-            step = block_rows // len(spectra)
-            for start in range(0, len(indices), step):
-                part = indices[start : start + step]
-                block = np.zeros((len(spectra), len(part), n_fft), dtype)
-                for column, index in enumerate(part):
-                    _filter_band(spectra, cycles[index], omega0, n_times, out=block[:, column])
-                block = fft.ifft(block, overwrite_x=True)
-                yield (chunk, slice(part[0], part[-1] + 1)), block[..., :n_times]
+            yield chunk, fft.fft(rows[chunk].astype(np.float64), n_fft), runs
+
+
+@lru_cache(maxsize=16)
+def _plan(cycles: tuple[float, ...], omega0: float, n_times: int, narrow: bool) -> list[tuple[int, list[int]]]:
+    """Return each FFT length, with the decimation of the neighbouring frequencies that share it."""
+    multiple = 2 * MOST_DECIMATION if narrow else 1
+    return [
+        (n_fft, [decimation(f / omega0) if narrow and not _roll_off(f, omega0, n_times) else 1 for f in group])
+        for n_fft, group in groupby(cycles, lambda centre: _fft_length(centre, omega0, n_times, multiple))
+    ]
+
+
+def _filtered(spectra: NDArray, cycles: NDArray, omega0: float, n_times: int) -> NDArray:
+    """Return the transform (n_signals, n_freqs, n_times) at the full rate."""
+    n_fft = spectra.shape[1]
+    describe = _responses if n_fft <= LONGEST_KEPT else _responses.__wrapped__
+    responses = describe(tuple(cycles.tolist()), omega0, n_times, n_fft, spectra.real.dtype)
+    return fft.ifft(spectra[:, None] * responses, overwrite_x=True)[..., :n_times]
 
 
 def _roll_off(centre: float, omega0: float, n_times: int) -> float:
     """Return the width in cycles/sample of the roll-off at Nyquist, or 0 for a band that ends before it."""
-    if centre * (1 + _REACH / omega0) <= 0.5:
+    if centre * (1 + REACH / omega0) <= 0.5:
         return 0.0
     # The floor bounds the padding: a signal cannot resolve anything much finer than 1 / n_times.
-    return max((0.5 - centre) / _REACH, 1 / (2 * np.pi * n_times))
+    return max((0.5 - centre) / REACH, 1 / (2 * np.pi * n_times))
 
 
-def _fft_length(centre: float, omega0: float, n_times: int) -> int:
-    """Return a fast FFT length that leaves room for the wavelet to die away after the signal's end."""
+def _fft_length(centre: float, omega0: float, n_times: int, multiple: int) -> int:
+    """Return a fast FFT length, in steps of `multiple`, with room for the wavelet to die away after the signal."""
     spread = omega0 / (2 * np.pi * centre)
     if width := _roll_off(centre, omega0, n_times):
         spread += 1 / (2 * np.pi * width)
     # Padding in powers of two lets neighbouring frequencies share one forward FFT.
-    padding = 2 ** int(np.ceil(np.log2(max(_REACH * spread, n_times / 32, 16))))
-    return fft.next_fast_len(n_times + padding, real=True)
+    padding = 2 ** int(np.ceil(np.log2(max(REACH * spread, n_times / 32, 16))))
+    return multiple * fft.next_fast_len(-(-(n_times + padding) // multiple), real=True)
 
 
-def _filter_band(spectra: NDArray, centre: float, omega0: float, n_times: int, out: NDArray) -> None:
-    """Write `spectra` times the wavelet's response into `out`, which holds zeros. Bins outside the band are skipped."""
-    n_fft = spectra.shape[1]
-    deviation = centre / omega0
-    width = _roll_off(centre, omega0, n_times)
-    low = max(centre - _REACH * deviation, -0.5)
-    high = min(centre + _REACH * deviation, 0.5 + _REACH * width)
-    first, stop = int(np.ceil(low * n_fft)), min(int(high * n_fft) + 1, n_fft)
-    offsets = (np.arange(first, stop, dtype=np.float64) - centre * n_fft).astype(out.real.dtype, copy=False)
-    # A real sine has half its amplitude at the negative frequency, hence the 2.
-    response = 2 * np.exp(offsets**2 * float(-0.5 / (deviation * n_fft) ** 2))
-    if width:
-        edge = max(first, int((0.5 - _REACH * width) * n_fft))
-        response[edge - first :] *= special.ndtr((0.5 - np.arange(edge, stop) / n_fft) / width)
-    n_negative = max(0, -first)
-    positive, negative = slice(first + n_negative, stop), slice(n_fft - n_negative, n_fft)
-    np.multiply(spectra[:, positive], response[n_negative:], out=out[:, positive])
-    if n_negative:
-        out[:, negative] += spectra[:, negative] * response[:n_negative]
+@lru_cache(maxsize=32)
+def _responses(cycles: tuple[float, ...], omega0: float, n_times: int, n_fft: int, dtype: np.dtype) -> NDArray:
+    """Return the gain of each wavelet in each bin of the FFT."""
+    responses = np.zeros((len(cycles), n_fft), dtype)
+    for centre, response in zip(cycles, responses, strict=True):
+        deviation, width = centre / omega0, _roll_off(centre, omega0, n_times)
+        low = max(centre - REACH * deviation, -0.5)
+        high = min(centre + REACH * deviation, 0.5 + REACH * width)
+        first, stop = int(np.ceil(low * n_fft)), min(int(high * n_fft) + 1, n_fft)
+        offsets = (np.arange(first, stop, dtype=np.float64) - centre * n_fft).astype(dtype, copy=False)
+        # A real sine has half its amplitude at the negative frequency, hence the 2.
+        gains = 2 * np.exp(offsets**2 * float(-0.5 / (deviation * n_fft) ** 2))
+        if width:
+            edge = max(first, int((0.5 - REACH * width) * n_fft))
+            gains[edge - first :] *= special.ndtr((0.5 - np.arange(edge, stop) / n_fft) / width)
+        n_negative = max(0, -first)
+        response[first + n_negative : stop] = gains[n_negative:]
+        response[n_fft - n_negative :] += gains[:n_negative]
+    return responses
