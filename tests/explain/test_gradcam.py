@@ -1,5 +1,6 @@
 from copy import deepcopy
 from dataclasses import replace
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -54,20 +55,24 @@ def cohort(transform, hertz, seed, during=(0, 4)):
 def planted(request):
     kind, transform, hertz = request.param
     transform = transform(n_columns=8)
-    train = cohort(transform, hertz, seed=0)
-    model = kind(epochs=6, min_batches=8, device="cpu").fit(train, train.y)
-    return SimpleNamespace(fold=HeldOut(model, cohort(transform, hertz, 1), train), hertz=hertz, transform=transform)
+    cohorts = [cohort(transform, hertz, seed) for seed in range(5)]
+    folds = [
+        HeldOut(kind(epochs=6, min_batches=8, device="cpu", random_state=seed).fit(train, train.y), test, train)
+        for seed, (train, test) in enumerate(pairwise(cohorts))
+    ]
+    return SimpleNamespace(fold=folds[0], folds=folds, hertz=hertz, transform=transform)
 
 
-def focus(fold, hertz):
+def focus(folds, hertz):
     """The peak of the cases' mean map, and the share of that map in the six of 32 rows that are nearest to `hertz`."""
-    mean = evidence([fold]).means["case"]
+    mean = evidence(folds).means["case"]
     weight = mean.values.mean(axis=1)
     return mean.freqs[weight.argmax()], weight[np.argsort(abs(mean.freqs - hertz))[:6]].sum() / weight.sum()
 
 
 def test_the_map_points_to_a_planted_frequency(planted):
-    peak, share = focus(planted.fold, planted.hertz)
+    """As in a report, it is the mean of four networks. One alone misses about one time in five."""
+    peak, share = focus(planted.folds, planted.hertz)
     assert peak == pytest.approx(planted.hertz, rel=0.2)
     assert share > FOCUSED
 
@@ -79,7 +84,7 @@ def test_randomised_weights_lose_the_frequency(planted):
         for layer in model.network_.modules():
             if isinstance(layer, nn.Conv2d | nn.Linear):
                 nn.init.kaiming_normal_(layer.weight, generator=generator)
-        shares.append(focus(replace(planted.fold, model=model), planted.hertz)[1])
+        shares.append(focus([replace(planted.fold, model=model)], planted.hertz)[1])
     assert np.mean(shares) < FOCUSED
 
 

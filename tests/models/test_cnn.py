@@ -9,6 +9,7 @@ from sklearn.metrics import roc_auc_score
 from pdeeg.base.errors import InputError
 from pdeeg.config import build
 from pdeeg.config.compose import compose
+from pdeeg.models.networks.conv import ColumnConv
 from pdeeg.models.networks.cwt_cnn import CwtCnn
 from pdeeg.models.networks.scaling import Standardise
 from pdeeg.models.networks.vmd_cnn import VmdCnn
@@ -164,3 +165,10 @@ def test_items_of_another_shape_are_refused(fitted):
 def test_an_impossible_network_names_the_setting(settings, shape, message):
     with pytest.raises(InputError, match=message):
         VmdCnn(**settings).build(shape, 2)
+
+
+@pytest.mark.parametrize("rows", [1, 2, 7])
+def test_a_column_convolution_equals_torchs(rows):
+    kernel = 3 if rows > 1 else 1
+    layer, batch = ColumnConv(4, 6, (kernel, 1), padding=(kernel // 2, 0)), torch.randn(5, 4, rows, 1)
+    torch.testing.assert_close(layer(batch), torch.nn.Conv2d.forward(layer, batch))

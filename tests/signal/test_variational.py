@@ -145,7 +145,9 @@ def test_takes_any_real_array_and_leaves_it_alone(decompose, dtype):
     x = np.asfortranarray((120 + 50 * tones(240)).astype(dtype))[:, ::2]
     x.flags.writeable = False
     before = x.copy()
-    assert_array_equal(decompose(x, 2)[0], decompose(before.astype(float), 2)[0])
+    found = decompose(x, 2)[0]
+    assert found.dtype == (np.float32 if decompose is accelerated and dtype == np.float32 else np.float64)
+    assert_allclose(found, decompose(before.astype(float), 2)[0], rtol=2 * np.finfo(found.dtype).eps)
     assert_array_equal(x, before)
 
 

@@ -1,6 +1,7 @@
 """Which sidecar files apply to a recording, by the inheritance principle of BIDS, and what they hold."""
 
 import json
+import os
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -79,10 +80,10 @@ def _rows(path: Path, first_column: str, _content: int) -> tuple[Row, ...]:
 
 
 def _ending_in(folder: Path, ending: str) -> list[Path]:
-    found = []
-    with suppress(OSError):
-        found = [file for file in folder.iterdir() if f"_{file.name.lower()}".endswith(f"_{ending}")]
-    return sorted((file for file in found if not file.name.startswith(".")), key=lambda f: (f.name.count("_"), f.name))
+    names = []
+    with suppress(OSError):  # A cohort's top folder is listed for every recording, and paths are slow to make.
+        names = [name for name in os.listdir(folder) if f"_{name.lower()}".endswith(f"_{ending}")]  # noqa: PTH208
+    return [folder / name for name in sorted(names, key=lambda name: (name.count("_"), name)) if name[0] != "."]
 
 
 def _stem(file: Path) -> str:

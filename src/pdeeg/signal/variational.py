@@ -15,7 +15,7 @@ from pdeeg.signal.checks import as_count, as_positive, as_signals
 from pdeeg.signal.modes import decompose_spectra
 from pdeeg.signal.threads import for_each_chunk
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 
 # Output values per task: enough to hide Python's overhead, few enough to stay in the cache for the inverse DCT.
 _CHUNK_VALUES = 2**17
@@ -71,6 +71,7 @@ def vmd(
     -------
     modes : float64 array, shape (..., n_modes, n_times)
         In the unit of `x`, from low frequency to high. A flat signal goes wholly into the first mode.
+        Accelerated modes of float32 signals are float32.
     centres : float64 array, shape (..., n_modes)
         Centre frequencies in cycles/sample, ascending. Multiply by the sampling rate for Hz.
 
@@ -116,7 +117,9 @@ def solve_vmd(
     accelerate = bool(accelerate) and tau == 0
     *batch, n_times = signals.shape
     rows = signals.reshape(-1, n_times)
-    modes = np.empty((len(rows), n_modes, n_times))
+    # Over hundreds of plain iterations, single precision would drift.
+    precision = np.float32 if accelerate else np.float64
+    modes = np.empty((len(rows), n_modes, n_times), precision if rows.dtype == np.float32 else np.float64)
     centres, converged = np.empty((len(rows), n_modes)), np.empty(len(rows), np.bool_)
 
     def decompose(chunk: slice) -> None:
@@ -124,12 +127,12 @@ def solve_vmd(
         flat = (block == block[:, :1]).all(axis=1)
         peaks = np.where(flat, 1.0, np.abs(block).max(axis=1))
         spectra = fft.dct(np.where(flat[:, None], 0.0, block) / peaks[:, None], workers=1)
-        # Over hundreds of plain iterations, single precision would drift.
-        found = np.empty_like(modes[chunk], np.float32) if accelerate else modes[chunk]
+        found = modes[chunk] if modes.dtype == precision else np.empty_like(modes[chunk], precision)
         converged[chunk] = decompose_spectra(spectra, alpha, tau, tol, max_iter, accelerate, found, centres[chunk])
         if not np.isfinite(centres[chunk]).all():
             raise InputError(f"VMD diverged with tau={tau:g} and alpha={alpha:g}. Lower tau.")
-        np.multiply(fft.idct(found, overwrite_x=True, workers=1), peaks[:, None, None], out=modes[chunk])
+        scales = peaks[:, None, None].astype(modes.dtype)
+        np.multiply(fft.idct(found, overwrite_x=True, workers=1), scales, out=modes[chunk])
         modes[chunk][flat, 0] = block[flat]
 
     for_each_chunk(decompose, len(rows), max(1, _CHUNK_VALUES // (n_modes * n_times)), n_jobs)

@@ -153,9 +153,13 @@ class Features:
 
     def batches(self, size: int | None = None) -> Iterator[NDArray[Any]]:
         """Yield all values in order, ``size`` items at a time. Default: about 32 MB at a time."""
-        size = size or max(1, _BATCH_VALUES // int(np.prod(self.shape[1:])))
-        for start in range(0, len(self), size):
-            yield self.load(slice(start, start + size))
+        most = max(1, _BATCH_VALUES // int(np.prod(self.shape[1:])))
+        size = size or most
+        # Each reading opens a file for every recording, so small batches are read together.
+        at_once = size * max(1, most // size)
+        for start in range(0, len(self), at_once):
+            values = self.load(slice(start, start + at_once))
+            yield from (values[first : first + size] for first in range(0, len(values), size))
 
     def _gather(self, name: str, rows: ArrayLike | slice | None) -> NDArray[Any] | None:
         places = self.places if rows is None else self.places[_index(rows)]

@@ -1,10 +1,11 @@
 """Images of variational modes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Literal, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from pdeeg.base.bounds import Count, NonNegative, Positive, Several
@@ -12,6 +13,7 @@ from pdeeg.base.errors import Notice
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.signal import solve_vmd
 from pdeeg.signal.reference import solve_with_vmdpy
+from pdeeg.signal.variational import Modes
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.images import ImageTransform, Rows, divide
 
@@ -55,8 +57,9 @@ class Vmd(ImageTransform):
         return rows.values, rows.freqs
 
     def rows(self, signals: NDArray, cleaning: Cleaning) -> Rows:
-        own = partial(solve_vmd, accelerate=self.backend == "accelerated")
-        solve = solve_with_vmdpy if self.backend == "vmdpy" else own
+        solve: Callable[..., Modes] = solve_with_vmdpy if self.backend == "vmdpy" else solve_vmd
+        if self.backend == "accelerated":
+            solve, signals = partial(solve_vmd, accelerate=True), signals.astype(np.float32)
         found = solve(signals, self.n_modes, alpha=self.alpha, tau=self.tau, tol=self.tol, max_iter=self.max_iter)
         tally = {"signals": len(signals), "unconverged": int((~found.converged).sum())}
         return Rows(found.modes, found.centres * cleaning.sfreq, tally)

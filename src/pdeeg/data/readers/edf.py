@@ -56,6 +56,8 @@ class _Records:
         return out
 
     def _integers(self, data: NDArray[np.uint8], n: int) -> NDArray[np.signedinteger]:
+        if self.width == 2:
+            return data[: 2 * n].view("<i2")
         padded = np.zeros((n, 4), np.uint8)  # Filling the high bytes lets the shift carry the sign down.
         padded[:, 4 - self.width :] = data[: n * self.width].reshape(n, self.width)
         return padded.view("<i4")[:, 0] >> 8 * (4 - self.width)

@@ -7,8 +7,10 @@ from torch import Tensor
 
 def roll_time(batch: Tensor, rng: np.random.Generator) -> Tensor:
     """Shift each item along its last axis by a random step, wrapping round."""
-    steps = rng.integers(batch.shape[-1], size=len(batch))
-    return torch.stack([item.roll(int(step), -1) for item, step in zip(batch, steps, strict=True)])
+    n_times = batch.shape[-1]
+    steps = rng.integers(n_times, size=len(batch))
+    sources = torch.from_numpy((np.arange(n_times) - steps[:, None]) % n_times).to(batch.device)
+    return batch.gather(-1, sources.view(len(batch), *[1] * (batch.ndim - 2), n_times).expand_as(batch))
 
 
 def shuffle_channels(batch: Tensor, share: float, rng: np.random.Generator) -> Tensor:

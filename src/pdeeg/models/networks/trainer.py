@@ -152,10 +152,10 @@ class Trainer:
         n_steps, total = recipe.epochs * n_batches, 0.0
         self.network.train()
         with self.device.seeded(seed):
-            for number in range(n_batches):
+            for number, values in enumerate(self.X[rows[: n_batches * size]].batches(size)):
                 step = (epoch - 1) * n_batches + number
                 part = slice(number * size, (number + 1) * size)
-                batch = recipe.augment(self.device.tensor(self.X.load(rows[part])), self.X, rng)
+                batch = recipe.augment(self.device.tensor(values), self.X, rng)
                 loss = self._step(*self._mix(batch, targets[part], rng), recipe.learning_rate(step, n_steps))
                 total += self._finite(loss, epoch)
                 progress((step + 1) / n_steps, f"epoch {epoch}/{recipe.epochs}")
