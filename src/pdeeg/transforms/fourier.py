@@ -61,3 +61,6 @@ class MargenauHill(EvenBands):
 
     def decompose(self, signals: NDArray, cleaning: Cleaning) -> tuple[NDArray, None]:
         return margenau_hill(signals, cleaning.sfreq, self.edges(cleaning)), None
+
+    def mean_power(self, values: NDArray) -> NDArray:
+        return np.abs(values.mean(axis=-1))

@@ -1,4 +1,4 @@
-"""What the VMD and CWT transforms share: how rows of frequency over time become a network's input."""
+"""What all image transforms share: how rows of frequency over time become a network's input."""
 
 from abc import abstractmethod
 from collections import Counter
@@ -67,6 +67,15 @@ class ImageTransform(Transform):
         """Decompose signals. A transform that has something to count overrides this."""
         return Rows(*self.decompose(signals, cleaning))
 
+    def mean_power(self, values: NDArray) -> NDArray:
+        """Return the power of rows (..., n_times) over their whole length. It must not be negative."""
+        return np.vecdot(values, values) / values.shape[-1]
+
+    def items_per_window(self, cleaning: Cleaning) -> int:
+        if self.layout == "planes":
+            return 1
+        return len(cleaning.channels) * (round(cleaning.window * cleaning.sfreq) // len(self.row_axis(cleaning)))
+
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
         rows = self.row_axis(cleaning)
         n_times = round(cleaning.window * cleaning.sfreq)
@@ -100,8 +109,7 @@ class ImageTransform(Transform):
         tally: Counter[str] = Counter()
         for which, rows in self._chunks(windows, cleaning, n_rows):
             for column, (start, stop) in enumerate(pairwise(edges)):
-                part = rows.values[..., start:stop]
-                power[which, :, column] = np.vecdot(part, part) / (stop - start)
+                power[which, :, column] = self.mean_power(rows.values[..., start:stop])
             tally.update(rows.tally)
             if rows.freqs is not None:
                 hertz.append(rows.freqs)
