@@ -1,7 +1,7 @@
 """Tables of what went into the study: its images, its networks and their training."""
 
 from collections.abc import Mapping
-from itertools import groupby
+from itertools import accumulate
 from typing import cast
 
 import pandas as pd
@@ -55,12 +55,14 @@ def layer_table(experiments: Experiments) -> pd.DataFrame:
     rows = []
     for (method, size), experiment in {(c.method, image_size(one)): one for c, one in experiments.items()}.items():
         network, side = blank_network(experiment), classifier(experiment).resize
+        counts = [count for count, _ in classifier(experiment).blocks]
         filters = [layer.out_channels for layer in network.modules() if isinstance(layer, nn.Conv2d)]
+        blocks = (f"{count} x {filters[end - 1]}" for count, end in zip(counts, accumulate(counts), strict=True))
         rows.append(
             {
                 "Model": method,
                 "Input": size + f", resized to {side} x {side}" * bool(side),
-                "Convolutions x filters": ", ".join(f"{len([*same])} x {n}" for n, same in groupby(filters)),
+                "Convolutions x filters": ", ".join(blocks),
                 "Dense units": ", ".join(str(n.out_features) for n in network.modules() if isinstance(n, nn.Linear)),
                 "Weights": sum(weights.numel() for weights in network.parameters()),
             }

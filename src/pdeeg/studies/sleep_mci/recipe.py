@@ -166,7 +166,7 @@ def _images(lab: StudyContext, page: Page, experiments: design.Experiments) -> N
 
 def _networks(lab: StudyContext, page: Page, experiments: design.Experiments, scores: Scores) -> None:
     section, results = page.section("Networks"), {cell: score.honest for cell, score in scores.items()}
-    lab.table(section, "layers", design.layer_table(experiments), "The layers. A max-pool follows each group")
+    lab.table(section, "layers", design.layer_table(experiments), "The layers, block by block")
     caption = "Training" + ", with the settings that the search starts from" * any(map(searches, results.values()))
     lab.table(section, "training", design.training_table(experiments, results), caption)
 
