@@ -3,10 +3,10 @@
 A Morlet wavelet is broad: the one at 40 Hz reaches past 60 Hz. Where the spectrum ends within that reach, ridges crowd
 below the edge, and where hum is left in it, the hum takes them. On 1/f noise, against the same noise at 512 Hz:
 
-| The signal | Bands are within 5% up to | Worst band above that |
+| The signal | Bands are within about 5% up to | Worst band above that |
 |---|---|---|
 | Sampled at 128 Hz | 40 Hz | |
-| Sampled at 100 Hz | 30 Hz | Durations 28% too long |
+| Sampled at 100 Hz | 30 Hz | Durations 25% too long |
 | Low-pass at 45 Hz | 30 Hz | Durations 25% too long |
 | Low-pass at 35 Hz | 24 Hz | Durations 54% too short |
 | Hum of 2 microvolts at 50 Hz | 24 Hz | Counts 51% too low |

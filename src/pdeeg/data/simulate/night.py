@@ -3,10 +3,10 @@
 A night passes through all five stages in order, once in about 90 minutes or once in all. Disease slows waking alpha,
 adds theta in N1 and REM, makes N2's spindles fewer and slower, and weakens N3's slow waves. The groups overlap.
 
-Patients also lack gamma around 40 Hz, all night and on every channel. At 11 dB, they have about as many fewer wavelet
-patterns there as Runnova et al. (2024) found: a third at 34 to 36 Hz, and three quarters at 38 to 40 Hz. Their patterns
-are shorter too. Some ridges move to just below the gap, so patients have more at 24 to 28 Hz, which that paper did not
-find. Its patients had no cognitive impairment, so the loss is the same in `pd` and `pd_mci`.
+Patients also lack gamma around 40 Hz, all night and on every channel. At 11 dB, they have about 45% fewer wavelet
+patterns at 34 to 36 Hz and 70% fewer at 38 to 40 Hz, of half the length, which is near what Runnova et al. (2024)
+found. In this they hardly overlap with controls. Some ridges move to just below the gap, so patients have more at 26 to
+30 Hz, unlike that paper's. Its patients had no cognitive impairment, so the loss is the same in `pd` and `pd_mci`.
 """
 
 from collections.abc import Sequence

@@ -4,7 +4,8 @@ Our choices where the paper is silent:
 
 - Scales: 12 an octave, to a quarter octave past each end. A parabola through the log magnitudes locates each maximum.
   On simulated noise, a grid of 64 an octave changes no band's count by more than about 3%.
-  A ridge that wanders off the grid ends, which makes the patterns of the top band about a fifth shorter.
+  The grid's end matters more: one that goes on to 80 Hz has 27% fewer patterns at 38 to 40 Hz, and 13% fewer at 32 to
+  34 Hz. So compare only runs with one ``transform.fmax``.
 - The rate: The paper's tolerance of 0.0008 s applies from one sample to the next, so counts depend on the rate. Ridges
   are followed at about 512 Hz, whatever the recording's rate, with the tolerance in proportion.
 - Filters: No low-pass, as the wavelet at 40 Hz reaches past 60 Hz. The notch stays, or hum would take the ridges near

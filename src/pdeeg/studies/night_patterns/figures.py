@@ -52,7 +52,7 @@ def _percents(panel: Axes, pairs: Sequence[pd.DataFrame], ticks: Sequence[str]) 
     for row, pair in enumerate(pairs):
         for place, (value, mark) in enumerate(zip(percent[row], pair["mark"].reindex(ticks).fillna(""), strict=True)):
             text = (_signed(round(value)) if np.isfinite(value) else "n/a") + mark
-            ink, weight = "white" if abs(value) > 55 else INK, "bold" if mark else "normal"
+            ink, weight = "white" if abs(value) > 55 else INK, "bold" if mark == "*" else "normal"
             panel.text(place, row, text, ha="center", va="center", fontsize=7.5, color=ink, fontweight=weight)
     names = [f"{literal(pair['second'].iloc[0], 12)} vs {literal(pair['first'].iloc[0], 12)}, %" for pair in pairs]
     panel.set_yticks(range(len(pairs)), names, fontsize=8)
@@ -126,9 +126,9 @@ def effects_figure(
                     for name in ("effect", "p", "q")
                 )
                 image = panel.imshow(effect, cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto")
-                for passed, marker in ((p <= alpha, "*"), ((q <= fdr) & (p > alpha), ".")):
+                for passed, marker, size in ((p <= alpha, "*", 90), ((q <= fdr) & (p > alpha), ".", 30)):
                     y, x = np.nonzero(passed)
-                    panel.scatter(x, y, s=60, marker=marker, color="white", edgecolors="black", linewidths=0.4)
+                    panel.scatter(x, y, s=size, marker=marker, color="white", edgecolors="black", linewidths=0.4)
                 _hatch(panel, bands, distorted)
                 panel.set_title(f"{literal(second, 16)} minus {literal(first, 16)}: {measure}")
                 panel.set_yticks(range(len(channels)), [literal(name) for name in channels])

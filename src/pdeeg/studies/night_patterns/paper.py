@@ -129,5 +129,5 @@ def _gamma(tests: pd.DataFrame, distorted: list[str]) -> Counterpart:
         for (first, second), pair in percent.dropna().groupby(level=[0, 1])
     ]
     difference = "Another cohort. Ours compare medians, in the median channel; the paper does not define its own."
-    difference += _unless(not set(_GAMMA) & set(distorted), " They lie in distorted bands.")
+    difference += _unless(not set(_GAMMA) & set(distorted), " Bands marked † are distorted.")
     return Counterpart(finding, "Number of patterns", "; ".join(found[:3]) or "no first group has any", difference)

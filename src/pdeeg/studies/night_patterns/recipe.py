@@ -100,8 +100,8 @@ class NightPatterns(Study):
         )
         if distorted:
             section.text(
-                f"{(passed & tests['distorted']).sum()} of the {passed.sum()} tests with p ≤ {self.alpha:g} are in the "
-                f"bands that the rate or the filters distort: those from {distorted[0]} Hz up, which are marked †."
+                f"The rate or the filters distort the bands marked †, from {distorted[0]} Hz up. Tests in them with "
+                f"p ≤ {self.alpha:g}: {(passed & tests['distorted']).sum()}."
             )
         rows = []
         for (first, second), pair in tests.groupby(["first", "second"], sort=False):
@@ -149,7 +149,9 @@ class NightPatterns(Study):
         lab.table(section, "stages", table, "Mean % of scored time", digits=1)
         lab.table(section, "stages_by_person", shares, "Each person's % of scored time", digits=1)
         if tests is not None:
-            lab.table(section, "stage_tests", tests, "Stage shares between groups")
+            write_csv(lab.folder / "tables" / "stage_tests.csv", tests)
+            shown = tests[["first", "second", "stage", "test", "percent", "p", "q", "effect"]]
+            section.table(shown, "Stage shares between groups", name="stage_tests")
 
 
 def night_means(X: Features) -> PersonMeans:
