@@ -5,7 +5,7 @@ defaults:
 
 model:
   _target_: pdeeg.models.networks.transfer.Frozen
-  backbone: vgg16 # or any timm model, such as resnet18.a1_in1k
+  backbone: ${oc.select:study.backbone,vgg16} # or any timm model, such as resnet18.a1_in1k
   weights: imagenet # downloaded once; or a .pth or .safetensors file; or random
   layout: images # what transform=gopdc gives it: each band alone; stack: all bands, with their features averaged
   resize: ${by_size:96,224} # the side of an image

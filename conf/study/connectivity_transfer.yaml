@@ -5,14 +5,17 @@ defaults:
 
 study:
   _target_: pdeeg.studies.connectivity_transfer.recipe.ConnectivityTransfer
+  backbone: ${by_size:resnet18.a1_in1k,vgg16} # the default of model.backbone; ResNet-18 needs a ninth of the arithmetic
   splits: ${by_size:null,10} # this many random 75/25 splits of people; null: as `cv` says
   leaky: true # also split by image, as the paper did
-  scores: null # participant columns to predict; null: those named like UPDRS, MoCA or MMSE; []: none
+  random_weights: true # also train both networks from random weights, to measure what pretraining gains
+  rivals: [crnn, svm, cnn1d] # the other models of the paper's Table 5; the band-power baseline always runs
+  scores: null # participant columns to predict; null: every numeric one; []: none
   zero_controls: true # a control with no motor score gets 0, as in the paper
   runs: 30 # LASSO fits in each fold
   stability: 0.7 # the share of runs in which a coefficient must be non-zero
 
-model:
-  backbone: ${by_size:resnet18.a1_in1k,vgg16} # ResNet-18 needs a ninth of VGG-16's arithmetic
+preprocess:
+  max_sfreq: ${by_size:128.0,1000.0} # Hz
 
 final_fit: false

@@ -1,4 +1,4 @@
-"""Figures of directed connectivity: heat maps, arrows on a head, and predicted scores."""
+"""Figures of directed connectivity: heat maps, arrows on a head, predicted scores and their coefficients."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -97,4 +97,31 @@ def predictions_figure(
             axes.set(title=f"{name}: held-out r = {number(r, 2)}", ylabel="Predicted, less the mean")
         column[-1].set_xlabel(literal(score))
         figure.legend(*column[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def coefficients_figure(
+    panels: Mapping[str, tuple[pd.Series, pd.Series]], stability: float, score: str, marks: Sequence[str]
+) -> Figure:
+    """Draw each feature's coefficient, and beside it those near zero. A panel has coefficients and shares of runs."""
+    with canvas(marks, width=10.4, height=0.8 + 2.2 * len(panels)) as figure:
+        grid = figure.subplots(len(panels), 2, squeeze=False)
+        for (whole, near), (name, (coefficients, shares)) in zip(grid, panels.items(), strict=True):
+            values, stable = coefficients.to_numpy(), shares.to_numpy() >= stability
+            for axes in (whole, near):
+                axes.axhline(0, color=GREY, linewidth=0.6)
+                at = np.flatnonzero(values)
+                axes.vlines(at, 0, values[at], colors=np.where(stable[at], colour(1), GREY).tolist(), linewidth=1)
+                axes.scatter(np.flatnonzero(stable), values[stable], s=16, color=colour(1), zorder=3)
+                axes.set(xlim=(-0.02 * len(values) - 0.5, 1.02 * len(values)), xlabel="Feature")
+                if "band" in coefficients.index.names:
+                    bands, starts = np.unique(coefficients.index.get_level_values("band"), return_index=True)
+                    axes.set_xticks(starts, [literal(band, 10) for band in bands], ha="left")
+                    axes.set_xlabel("Connection")
+            limit = np.abs(values).max() / 10 or 1
+            whole.set(title=f"{literal(score, 20)}. {name}", ylabel="Coefficient")
+            near.set(title="Near zero, ten times enlarged", ylim=(-limit, limit))
+        keys = [Line2D([], [], color=colour(1), marker="o", markersize=4), Line2D([], [], color=GREY)]
+        labels = [f"Non-zero in {stability:.0%} of runs or more", "In fewer"]
+        figure.legend(keys, labels, loc="outside lower center", ncols=2)
     return figure

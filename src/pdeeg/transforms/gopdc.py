@@ -38,7 +38,7 @@ class Gopdc(Transform):
         The lags of the model. None chooses them by BIC in each window.
     band_pass
         Fit a model to each band's filtered signal, as Arasteh et al. (2022) do, and not one to the whole signal.
-        Its values repeat far better within a person. But under an average reference they mostly reflect the
+        Its values repeat far better within a person. But under an average reference much of that comes from the
         channels' covariance at zero lag, and they change with the sampling rate: compare them only at one rate.
     """
 

@@ -12,6 +12,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lasso_path
 
 from pdeeg.base.seeds import derive_seed
+from pdeeg.targets.numeric import PREDICTED
+from pdeeg.targets.score_metrics import BASELINE, ScoreScorer
 
 Floats = NDArray[np.float64]
 
@@ -31,8 +33,8 @@ class Regression:
         A row per fold and person: fold, subject, held_out, score and ``shift``, which is the prediction less the mean
         score of the fold's training people. That mean falls as the test people's rises, which would bias r downwards.
     coefficients, shares
-        A row per fold and a column per feature: the mean coefficient over runs, in score points per SD of the feature,
-        and the share of runs in which it was not zero.
+        A row per fitted fold, by its number, and a column per feature: the mean coefficient over runs, in score
+        points per SD of the feature, and the share of runs in which it was not zero.
     """
 
     predictions: pd.DataFrame
@@ -60,7 +62,7 @@ def regress(
     `stability` of the runs are dropped.
     """
     scores = scores.dropna()
-    predictions, coefficients, shares = [], [], []
+    predictions, coefficients, shares = [], {}, {}
     for number, pair in enumerate(folds):
         train, test = (part[part.index.isin(scores.index)] for part in pair)
         if len(train) < FEWEST_TO_FIT or test.empty:
@@ -71,17 +73,14 @@ def regress(
         X = (X - X[known].mean(axis=0)) / np.where(np.ptp(X[known], axis=0) > 0, X[known].std(axis=0), np.inf)
         rng = np.random.default_rng(derive_seed(seed, "lasso", number))
         found = np.array([_one_run(X[known], y[known], rng) for _ in range(runs)])
-        coefficients.append(found.mean(axis=0))
-        shares.append((found != 0).mean(axis=0))
-        shift = X @ np.where(shares[-1] >= stability, coefficients[-1], 0)
+        coefficients[number], shares[number] = found.mean(axis=0), (found != 0).mean(axis=0)
+        shift = X @ np.where(shares[number] >= stability, coefficients[number], 0)
         columns = {"fold": number, "subject": everyone.index, "held_out": ~known, "score": y, "shift": shift}
         predictions.append(pd.DataFrame(columns))
     if not predictions:
         return None
-    names = folds[0][0].columns
-    return Regression(
-        pd.concat(predictions), pd.DataFrame(coefficients, None, names), pd.DataFrame(shares, None, names)
-    )
+    tables = (pd.DataFrame(list(own.values()), list(own), folds[0][0].columns) for own in (coefficients, shares))
+    return Regression(pd.concat(predictions), *tables)
 
 
 def correlation(rows: pd.DataFrame) -> tuple[float, float]:
@@ -91,6 +90,14 @@ def correlation(rows: pd.DataFrame) -> tuple[float, float]:
     with warnings.catch_warnings(action="ignore", category=stats.NearConstantInputWarning):
         found = stats.pearsonr(rows["score"], rows["shift"])
     return float(found.statistic), float(found.pvalue)
+
+
+def correlation_interval(rows: pd.DataFrame) -> list[float] | None:
+    """Return the 95% interval of `correlation`, widened as for any score whose folds train on each other's people."""
+    if np.isnan(correlation(rows)[0]):
+        return None
+    columns = {"subject": rows.index, "label": rows["score"], PREDICTED: rows["shift"], BASELINE: 0.0, "fold": -1}
+    return ScoreScorer(pd.DataFrame(columns).reset_index(drop=True)).summary()["r_ci"]
 
 
 def compare(first: Regression, second: Regression) -> tuple[float, float]:
