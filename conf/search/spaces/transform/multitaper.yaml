@@ -1,0 +1,3 @@
+# What a search tries with transform=multitaper.
+transform:
+  scale: [relative, amplitude]
