@@ -58,3 +58,15 @@ def test_auc_is_the_share_of_pairs_ranked_correctly():
     assert auc(SubjectKFold()) == 8.5 / 16
     # A draw of a0 twice, and of b0 and b1 once, has the first and third pair twice each.
     assert ClassScorer(rows, "ab", paired=True)(np.array([[2.0, 0, 1, 1]]))["auc"] == 0.5
+
+
+@given(st.integers(2, 9), st.integers(2, 9))
+def test_the_smaller_class_is_filled_up_with_whole_people_who_are_not_tested(a, b):
+    table = people(a=a, b=b)
+    plain, filled = (LeavePairOut(n_repeats=2, replicate=flag).split(table, 0) for flag in (False, True))
+    for (_, train, test), (_, more, same) in zip(plain, filled, strict=True):
+        assert (set(more), list(same)) == (set(train), list(test))
+        assert set(table["label"].iloc[more].value_counts()) == {2 * (max(a, b) - 1)}
+        copies = table.assign(n=np.bincount(more, minlength=len(table))).iloc[train]
+        assert copies.groupby("subject")["n"].nunique().max() == 1
+        assert copies.groupby("label")["n"].agg(np.ptp).max() <= 1

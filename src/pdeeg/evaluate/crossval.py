@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -14,10 +13,11 @@ from pdeeg.base.console import Bar, progress
 from pdeeg.base.errors import Notice
 from pdeeg.base.parallel import Compute
 from pdeeg.evaluate.fold import Outcome, fold_features, run_fold
+from pdeeg.evaluate.metrics import fold_scores, per_person
 from pdeeg.evaluate.observer import Observer
 from pdeeg.evaluate.splits import Fold, Splitter
 from pdeeg.models.base import Model
-from pdeeg.targets import Classes, Target, as_target
+from pdeeg.targets import Classes, Target
 from pdeeg.transforms.features import COVARIATE, Features
 
 
@@ -67,7 +67,8 @@ def cross_validate(
     relay = _EpochRelay(observer)
     outcomes, parts, fold_rows, epoch_rows = [], [], [], []
     with progress("Cross-validation", len(folds)) as bar:
-        job = partial(run_fold, model, X, seed, store, partial(_show, bar, len(folds)), epoch_done=relay)
+        show = partial(_show, bar, len(folds))
+        job = partial(run_fold, model, X, seed, store, show, epoch_done=relay, score_training=cv.score_training)
         finished = (compute or Compute()).map(job, folds, threaded=model.threaded)
         for fold, outcome in zip(folds, finished, strict=True):
             outcomes.append(outcome)
@@ -91,14 +92,6 @@ def cross_validate(
         [outcome.details for outcome in outcomes],
         X.target,
     )
-
-
-def per_person(windows: pd.DataFrame, classes: Target | Sequence[str]) -> pd.DataFrame:
-    """Average the items of each person, label and repeat. ``fold`` is -1 where they lay in several folds."""
-    groups = windows.groupby(["subject", "label", "repeat"])
-    fold = groups["fold"].first().where(groups["fold"].nunique() == 1, -1)
-    target = as_target(classes)
-    return pd.concat([fold, groups[target.columns].mean(), groups[target.extra_columns].first()], axis=1).reset_index()
 
 
 class _EpochRelay:
@@ -144,6 +137,4 @@ def _fold_row(X: Features, fold: Fold, outcome: Outcome, windows: pd.DataFrame) 
         "n_test": windows["subject"].nunique(),
         "seconds": round(outcome.seconds, 2),
     }
-    for level, rows in (("subject", per_person(windows, X.target)), ("window", windows)):
-        row |= {f"{level}_{name}": value for name, value in X.target.scorer(rows).point().items()}
-    return row
+    return row | fold_scores(windows, X.target) | _with_nan(outcome.training)

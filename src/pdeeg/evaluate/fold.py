@@ -4,7 +4,7 @@ import io
 import json
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from sklearn.base import clone
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import atomic, plain, read_stamped, write_json
 from pdeeg.base.seeds import derive_seed
+from pdeeg.evaluate.metrics import fold_scores
 from pdeeg.evaluate.splits import Fold
 from pdeeg.models.base import Model, Monitor
 from pdeeg.transforms.features import Features
@@ -26,13 +27,17 @@ FOLDS_WITH_MODELS = 10
 
 @dataclass(frozen=True)
 class Outcome:
-    """A fold's ``probabilities``, scores or risks (n_test, n_columns), and what its model recorded in its fit."""
+    """A fold's ``probabilities``, scores or risks (n_test, n_columns), and what its model recorded in its fit.
+
+    ``training`` has its scores on its own training items, if they were asked for.
+    """
 
     probabilities: NDArray[np.float64]
     seconds: float
     history: list[dict[str, float]]
     notices: list[Notice]
     details: dict[str, Any]
+    training: dict[str, float] = field(default_factory=dict)
 
     def write(self, folder: Path) -> None:
         content = io.BytesIO()  # Writing to a file itself, NumPy can miss that the disk is full.
@@ -48,7 +53,8 @@ class Outcome:
             about = read_stamped(folder / "fold.json", FORMAT)
             notices = [Notice(**notice) for notice in about["notices"]]
             probabilities = np.load(folder / "probabilities.npy", allow_pickle=False)
-            return cls(probabilities, about["seconds"], about["history"], notices, about["details"])
+            training = about.get("training", {})
+            return cls(probabilities, about["seconds"], about["history"], notices, about["details"], training)
         except (OSError, ValueError, EOFError, KeyError, TypeError):
             return None
 
@@ -94,6 +100,7 @@ def run_fold(
     progress: Callable[[int, float, str], None],
     fold: Fold,
     epoch_done: Callable[[int, dict[str, float]], None] = lambda fold, row: None,
+    score_training: bool = False,
 ) -> Outcome:
     """Train on a fold's training rows and predict its test rows. ``store`` keeps the outcome and the model.
 
@@ -126,6 +133,7 @@ def run_fold(
         _as_stored(getattr(fitted, "history_", [])),
         getattr(fitted, "notices_", []),
         _as_stored(getattr(fitted, "details_", {})),
+        _as_stored(_training_scores(fitted, X[np.unique(fold.train)])) if score_training else {},
     )
     if folder and checkpoint:
         with atomic(folder, folder=True) as draft:
@@ -140,6 +148,13 @@ def has_model(folder: Path) -> bool:
     """Whether a fold's folder holds more than its `Outcome`."""
     files = (path.name for path in folder.glob("[!.]*"))
     return any(name not in ("fold.json", "probabilities.npy") for name in files)
+
+
+def _training_scores(model: Model, X: Features) -> dict[str, float]:
+    outputs = X.target.predict(model, X.unlabelled())
+    rows = X.table[["subject", "label"]].assign(**dict(zip(X.target.columns, outputs.T, strict=True)))
+    rows = X.target.annotate(rows.assign(repeat=0, fold=0), X.table)
+    return {f"train_{name}": value for name, value in fold_scores(rows, X.target).items()}
 
 
 def _keeps_model(X: Features, fold: Fold) -> bool:

@@ -18,6 +18,22 @@ def point_metrics(rows: pd.DataFrame, classes: Target | Sequence[str]) -> dict[s
     return as_target(classes).scorer(rows).point()
 
 
+def per_person(windows: pd.DataFrame, classes: Target | Sequence[str]) -> pd.DataFrame:
+    """Average the items of each person, label and repeat. ``fold`` is -1 where they lay in several folds."""
+    groups = windows.groupby(["subject", "label", "repeat"])
+    fold = groups["fold"].first().where(groups["fold"].nunique() == 1, -1)
+    target = as_target(classes)
+    return pd.concat([fold, groups[target.columns].mean(), groups[target.extra_columns].first()], axis=1).reset_index()
+
+
+def fold_scores(windows: pd.DataFrame, target: Target) -> dict[str, float]:
+    """Score one fold's items, as ``subject_<metric>`` and ``window_<metric>``."""
+    levels = {"subject": per_person(windows, target), "window": windows}
+    return {
+        f"{level}_{name}": value for level in levels for name, value in point_metrics(levels[level], target).items()
+    }
+
+
 def summarise(
     rows: pd.DataFrame, classes: Target | Sequence[str], seed: int = 0, paired: bool = False
 ) -> dict[str, Any]:

@@ -28,12 +28,16 @@ class LeavePairOut(Splitter):
         The number of pairs. None is the size of the larger class, which tests everyone.
     items_per_person
         Use only the rows that `equal_items` keeps for this limit. None uses all.
+    replicate
+        Repeat training people of the smaller class until it is as large as the other. Everyone comes equally often,
+        but for a random few who come once more. A model's own ``items_per_person`` must be null to see the copies.
     """
 
     paired: ClassVar[bool] = True
 
     n_repeats: Count | None = None
     items_per_person: Count | None = None
+    replicate: bool = False
 
     def check(self, table: pd.DataFrame) -> None:
         if table["label"].nunique() != 2:
@@ -52,7 +56,19 @@ class LeavePairOut(Splitter):
         for repeat in range(self.n_repeats or max(len(first), len(second))):
             pair = first[repeat % len(first)], second[(repeat + repeat // period) % len(second)]
             train, test = leave_out(table.iloc[kept], np.array(pair))
+            if self.replicate:
+                train = train[_filled_up(table.iloc[kept[train]], rng)]
             yield repeat, kept[train], kept[test]
+
+
+def _filled_up(table: pd.DataFrame, rng: np.random.Generator) -> Rows:
+    """Return all rows, some people's several times, so that each class has as many people as the largest."""
+    classes: dict[str, list[Rows]] = {}
+    for rows in table.groupby(["label", "subject"]).indices.values():
+        classes.setdefault(table["label"].iloc[rows[0]], []).append(np.asarray(rows))
+    size = max(map(len, classes.values()))
+    drawn = [people[one] for people in classes.values() for one in np.resize(rng.permutation(len(people)), size)]
+    return np.sort(np.concatenate(drawn))
 
 
 def equal_items(table: pd.DataFrame, most: int | None) -> Rows:

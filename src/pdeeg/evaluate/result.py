@@ -90,6 +90,7 @@ class RunResult:
         The same per item, with its recording, onset, channel and so on.
     folds
         One row per fold: fold, n_train and n_test (people), seconds, ``subject_<metric>``, ``window_<metric>``.
+        With ``cv.score_training``, the same scores of the training people follow, as ``train_subject_<metric>`` etc.
     history
         One row per fold and epoch: fold, epoch, train_loss and whatever else the model recorded. May be empty.
     quality

@@ -40,10 +40,17 @@ class Splitter(ABC):
     """A way to split. A new one gives `split`, and `folds` checks what that yields.
 
     For a target without classes, ``label`` holds its strata in `split`, and its groups in `check`.
+
+    Parameters
+    ----------
+    score_training
+        Also score each fold's model on its own training items, as the ``train_`` columns of ``folds.csv``.
     """
 
     leaky: ClassVar[bool] = False
     paired: ClassVar[bool] = False  # Whether AUC compares only people who were held out together.
+
+    score_training: bool = False
 
     @abstractmethod
     def split(self, table: pd.DataFrame, seed: int) -> Iterator[Split]: ...
