@@ -7,12 +7,14 @@ import torch
 
 from pdeeg.base.errors import InputError
 from pdeeg.evaluate.splits import SubjectKFold
+from pdeeg.explain.dream import Dreams, explain
 from pdeeg.explain.dream_ascent import dream, measured
 from pdeeg.explain.heldout import HeldOut
 from pdeeg.models.networks.recurrent import Recurrent
 from pdeeg.models.networks.shallow import Shallow
 from pdeeg.models.networks.spectnet import SpectNet
-from pdeeg.studies.rbd_conversion.scan import scan_channels
+from pdeeg.report.page import Page
+from pdeeg.studies.rbd_conversion.scan import scan_channels, scan_dreams
 from pdeeg.transforms.base import Axis
 from pdeeg.transforms.features import Features
 
@@ -67,10 +69,30 @@ def test_measured_means_show_the_bursts_and_leave_an_absent_class_blank(model):
     assert np.isnan(measured(HeldOut(model, X[X.y == 0], X))[1]).all()
 
 
-def test_the_scan_finds_the_channel_that_has_the_bursts():
-    scan = scan_channels(SpectNet(**QUICK), bursts(0), SubjectKFold(n_splits=2)).set_index("channel")
+def test_dreams_keep_the_channels_apart(model):
+    fold = HeldOut(model, bursts(1), bursts(0))
+    dreams = Dreams.of([fold])
+    for spectra in (dreams.differences[0].mean(axis=-1), dreams.real):
+        assert np.abs(spectra[0]).max() > 2 * np.abs(spectra[1]).max()
+
+
+@pytest.mark.slow
+def test_an_explanation_starts_at_the_channel_that_has_the_bursts():
+    X, page = bursts(0), Page("")
+    explain([HeldOut(SpectNet(**QUICK).fit(X, X.y), bursts(1), X)], page, [])
+    assert "The dreams differ most at P4" in page.html()
+    assert page.html().count("<img") == 4
+
+
+def test_the_scan_finds_the_channel_that_has_the_bursts_and_its_network_dreams_of_them(tmp_path):
+    given = SpectNet(**QUICK), bursts(0), SubjectKFold(n_splits=2), 0
+    scan = scan_channels(*given, store=tmp_path).set_index("channel")
     assert scan.loc["P4", "accuracy"] == 1
     assert scan.loc["Fz", "accuracy"] < 0.8
+    dreams = scan_dreams(*given, tmp_path)
+    assert dreams.axes == AXES
+    for spectra in (dreams.differences.mean(axis=(0, -1)), dreams.real):
+        assert (FREQS[spectra[0].argmax()], FREQS[spectra[0].argmin()]) == (6, 10)
 
 
 def test_layers_have_the_published_sizes():
