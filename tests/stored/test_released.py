@@ -11,6 +11,7 @@ from pdeeg.config.build import experiment
 from pdeeg.config.compose import compose
 from pdeeg.evaluate.metrics import point_metrics
 from pdeeg.evaluate.result import RunResult
+from pdeeg.models.stored import describe_transform, restore_transform
 
 RUNS = pytest.mark.parametrize("run", sorted(Path(__file__).parent.glob("format-*/*/")), ids=lambda path: path.name)
 
@@ -29,3 +30,9 @@ def test_its_model_gives_the_answer_that_it_gave(run):
     found = Predictor.load(run / "model").predict(str(run.parent / "new.edf")).probabilities
     expected = json.loads((run.parent / "answers.json").read_text())[run.name]
     np.testing.assert_allclose([found[name] for name in expected], list(expected.values()), atol=1e-4)
+
+
+@pytest.mark.parametrize("about", json.loads((Path(__file__).parent / "format-1" / "transforms.json").read_text()))
+def test_a_released_transform_is_described_as_it_was(about):
+    """Cache keys and stored models rest on this description."""
+    assert json.loads(json.dumps(describe_transform(restore_transform(about, Path("model"))))) == about

@@ -43,7 +43,7 @@ def test_the_defaults_leave_gamma_as_it_is_whatever_the_rate_and_the_hum(tmp_pat
     built = inputs(compose(["transform=patterns", f"size={size}"]))
     source = written(tmp_path / "a.edf", NOISE + HUM, sfreq)
     np.testing.assert_allclose(gamma(source, built.preprocess, built.transform), reference, rtol=0.05)
-    assert not built.transform.cautions([source], built.preprocess.resolve([EegFile(source.path)]))
+    assert not built.transform.notices([source], built.preprocess.resolve([EegFile(source.path)]), {})
 
 
 def test_a_description_without_rate_and_norm_gives_what_it_gave_before_them(tmp_path):
@@ -65,14 +65,14 @@ def test_a_description_without_rate_and_norm_gives_what_it_gave_before_them(tmp_
 def test_bands_that_a_recording_cannot_support_are_named(tmp_path, file, settings, says):
     source = written(tmp_path / "a.edf", **{"signal": NOISE} | file)
     cleaning = Preprocess(**{"h_freq": None} | settings).resolve([EegFile(source.path)])
-    (notice,) = Patterns().cautions([source], cleaning)
+    (notice,) = Patterns().notices([source], cleaning, {})
     assert says in notice.message
-    assert not Patterns(fmax=float(notice.message.rpartition("=")[2][:-1])).cautions([source], cleaning)
+    assert not Patterns(fmax=float(notice.message.rpartition("=")[2][:-1])).notices([source], cleaning, {})
 
 
 def test_one_filtered_recording_is_named(tmp_path):
     sources = [written(tmp_path / f"{name}.edf", NOISE, filters=f"LP:{name}Hz") for name in (70, 35)]
-    (notice,) = Patterns().cautions(sources, Preprocess(h_freq=None).resolve([EegFile(sources[0].path)]))
+    (notice,) = Patterns().notices(sources, Preprocess(h_freq=None).resolve([EegFile(sources[0].path)]), {})
     assert "at 35 Hz in 35.edf." in notice.message
 
 

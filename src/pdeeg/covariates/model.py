@@ -165,4 +165,4 @@ class _AdjustedOrigin:
 
 def transform_key(transform: Transform) -> str:
     """Name a transform alike before and after it is stored, which turns a band's edge 4 into 4.0."""
-    return digest(class_name(transform), json.loads(json.dumps(asdict(transform), default=plain), parse_int=float))
+    return digest(class_name(transform), json.loads(json.dumps(transform.settings(), default=plain), parse_int=float))

@@ -68,7 +68,7 @@ class Pipeline:
 
 
 def describe_transform(transform: Transform) -> dict[str, Any]:
-    return {"class": class_name(transform), "version": transform.stamp(), "settings": asdict(transform)}
+    return {"class": class_name(transform), "version": transform.stamp(), "settings": transform.settings()}
 
 
 def restore_transform(about: dict[str, Any], folder: Path | None = None) -> Transform:

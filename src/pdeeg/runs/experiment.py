@@ -78,8 +78,7 @@ class Inputs:
             return extract_rows(self.cohort, self.target)
         require_room(self.orders())
         also = self._other_transforms()
-        found = extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
-        return replace(found, notices=(*found.notices, *self.transform.cautions(self.cohort.sources, self.cleaning)))
+        return extract(self.cohort, self.cleaning, self.transform, self.compute, target=self.target, also=also)
 
     @property
     def axes(self) -> tuple[Axis, ...]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -72,10 +72,13 @@ class Transform(ABC):
     """Turns one recording into items. It sees no label and no other recording, so it cannot leak.
 
     Its fields and its ``version`` are part of the cache key: raise the version when a change alters the output.
-    A plugin need not, as its version follows from its code.
+    A plugin need not, as its version follows from its code. A stored model refuses another version, unless `as_of`
+    migrates it. So prefer a new field whose default is the old behaviour, and list it in ``later_fields``: at that
+    default it is left out of keys and stored files, which thus stay valid.
     """
 
     version: ClassVar[int] = 1
+    later_fields: ClassVar[tuple[str, ...]] = ()
     dtype: ClassVar[type[np.floating]] = np.float32
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -103,9 +106,10 @@ class Transform(ABC):
         """Return a transform that computes what these settings did under that stamp, or None if there is none."""
         return self if stamp == self.stamp() else None
 
-    def notices(self, tally: Mapping[str, int]) -> list[Notice]:
-        """Return the warnings that a cohort's sums of `Block.tally` call for."""
-        return []
+    def settings(self) -> dict[str, Any]:
+        """Return the fields that caches and stored models record."""
+        unused = [name for name in self.later_fields if getattr(self, name) == getattr(type(self), name)]
+        return {name: value for name, value in asdict(self).items() if name not in unused}
 
     @abstractmethod
     def axes(self, cleaning: Cleaning) -> tuple[Axis, ...]:
@@ -119,8 +123,8 @@ class Transform(ABC):
         """Count the items of one window, for the estimate of disk. None: that is only known by trying."""
         return None
 
-    def cautions(self, sources: Sequence[Source], cleaning: Cleaning) -> list[Notice]:
-        """Warn of what these recordings give only poorly. It changes no item."""
+    def notices(self, sources: Sequence[Source], cleaning: Cleaning, tally: Mapping[str, int]) -> list[Notice]:
+        """Warn of what these recordings gave only poorly. ``tally`` sums that of their blocks."""
         return []
 
 

@@ -139,7 +139,7 @@ def entry_key(signal: str, recording: Recording, transform: Transform) -> str:
     kind = type(transform)
     # A digest ignores the order of keys, but the order of bands is that of the columns.
     settings = {
-        name: [*value.items()] if isinstance(value, dict) else value for name, value in asdict(transform).items()
+        name: [*value.items()] if isinstance(value, dict) else value for name, value in transform.settings().items()
     }
     recipe = (kind.__module__, kind.__qualname__, transform.stamp(), settings)
     # The mains frequency in a file's header counts where it changes the notch.

@@ -104,7 +104,7 @@ def extract(
         raise InputError(f"No recording has a usable window ({why_empty(quality)}).{odd} {WINDOW_FIX}")
     names, notices = quality["recording"], (*header_notices(files, cleaning), *quality_notices(quality, empty))
     notices += tuple(component_notices(quality, len(cleaning.inputs)))
-    notices += tuple(transform.notices(sum((Counter(entry.tally) for entry in entries), Counter())))
+    notices += tuple(transform.notices(sources, cleaning, sum((Counter(entry.tally) for entry in entries), Counter())))
     tables = [_table(*parts) for parts in zip(sources, names, entries, strict=True) if parts[2].n_items]
     places = np.concatenate(
         [np.c_[np.full(e.n_items, number), np.arange(e.n_items)] for number, e in enumerate(entries)]

@@ -1,8 +1,9 @@
 """How many oscillatory wavelet patterns each band has, and how long they last."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,8 @@ class Patterns(Transform):
         As for `pdeeg.signal.wavelet_patterns`; the amplitude is in microvolts.
     """
 
+    later_fields: ClassVar = ("rate", "norm")
+
     fmin: Positive = 1.0
     fmax: Positive = 40.0
     n_maxima: Count = 7
@@ -62,7 +65,7 @@ class Patterns(Transform):
         """Name the bands that reach above a limit."""
         return [band for band, high in zip(self.bands, self.edges[1:], strict=True) if high > limit.top]
 
-    def cautions(self, sources: Sequence[Source], cleaning: Cleaning) -> list[Notice]:
+    def notices(self, sources: Sequence[Source], cleaning: Cleaning, tally: Mapping[str, int]) -> list[Notice]:
         limit = pattern_limit(sources, cleaning)
         if not (bands := self.distorted(limit)):
             return []

@@ -1,6 +1,6 @@
 """Images of variational modes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Literal, Self
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pdeeg.base.bounds import Count, NonNegative, Positive, Several
 from pdeeg.base.errors import Notice
+from pdeeg.data.cohort import Source
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.signal import solve_vmd
 from pdeeg.signal.reference import solve_with_vmdpy
@@ -64,7 +65,7 @@ class Vmd(ImageTransform):
         tally = {"signals": len(signals), "unconverged": int((~found.converged).sum())}
         return Rows(found.modes, found.centres * cleaning.sfreq, tally)
 
-    def notices(self, tally: Mapping[str, int]) -> list[Notice]:
+    def notices(self, sources: Sequence[Source], cleaning: Cleaning, tally: Mapping[str, int]) -> list[Notice]:
         if not self.tol or not tally.get("unconverged"):
             return []
         message = (

@@ -101,8 +101,8 @@ def _from_recordings(
             about["reference"] = about.pop("averaged_channels").split()
         cleaning, made = TypeAdapter(Cleaning).validate_python(about), columns.made["transform"]
         transform = restore_transform(made)
-        if transform.version != made["version"]:
-            raise InputError(f"this pdeeg computes version {transform.version} of them, not {made['version']}")
+        if transform.as_of(made["version"]) is None:
+            raise InputError(f"this pdeeg computes version {transform.stamp()} of them, not {made['version']}")
         found = extract(cohort, cleaning, transform, settings.compute, target=predictor.pipeline.target)
     except (InputError, KeyError, ValidationError) as error:
         raise InputError(
