@@ -106,7 +106,7 @@ def _size(order: Order) -> float:
     """A transform that does not say how many items it makes is tried on one recording, of median length."""
     if not (usable := [pair for pair in zip(order.windows, order.recordings, strict=True) if pair[0]]):
         return 0
-    if (items := order.transform.items_per_window(order.cleaning)) is None:
-        windows, recording = sorted(usable, key=lambda pair: pair[0])[len(usable) // 2]
-        items = sum(len(block.values) for block in order.transform.apply(recording)) / windows
-    return order.size(items)
+    if (stated := order.transform.items_per_window(order.cleaning)) is not None:
+        return order.size(stated)
+    windows, recording = sorted(usable, key=lambda pair: pair[0])[len(usable) // 2]
+    return order.size(sum(len(block.values) for block in order.transform.apply(recording)) / windows)

@@ -6,7 +6,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Cell:
-    """One network, on one channel in one stage. Without a ``transform``, it reads the images that it is named for."""
+    """One network, on one channel in one stage.
+
+    Attributes
+    ----------
+    transform
+        Empty where the network reads the images that it is named for.
+    """
 
     model: str
     stage: str

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _PLACES = {"N2 C3", "N2 C4", "N3 F3", "N3 F4", "REM C3", "REM C4"}
 _SFREQ, _FOLDS = 512, 4
 _SIDES = {"cwt_cnn": {"N2": 176, "N3": 146, "REM": 146}, "vmd_cnn": {"N2": 256, "N3": 256, "REM": 256}}
-_LAYERS = {
+_LAYERS: dict[str, dict] = {
     "cwt_cnn": {"width": 1, "batch_norm": False, "standardise": False, "resize": None},
     "vmd_cnn": {"width": 1, "batch_norm": False, "standardise": False, "resize": 512},
 }
