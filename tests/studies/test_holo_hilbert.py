@@ -108,7 +108,8 @@ def test_patients_react_less_to_closing_their_eyes_only_if_that_is_planted(effec
 
 
 @pytest.mark.slow
-def test_the_study_runs_from_end_to_end(pdeeg, home, tmp_path):
+def test_the_study_runs_from_end_to_end(pdeeg, home, tmp_path, monkeypatch):
+    monkeypatch.setattr("pdeeg.report.page.write_files", lambda *_: None)  # SVG and PDF would double the time.
     out = tmp_path / "study"
     words = [*SMALL, "data.n_per_group=18", "study.scores=[ham_d]", "study.drawn=0", f"out={out}"]
     words += ["study.models=[knn]", "study.permutations=200", "study.test_size=0.34", "study.folds=2"]

@@ -8,7 +8,7 @@ from pdeeg.base.errors import InputError
 from pdeeg.data.cohort import Span
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.data.recording import Windows
-from pdeeg.transforms.hhsa import EMPTY, Hhsa
+from pdeeg.transforms.hhsa import EMPTY, Hhsa, as_shares
 
 CLEANING = Cleaning(("O1",), (), 95.0, 0.5, None, None, 8.0, 0.0, None, 0.1)
 TIME = np.arange(760) / 95
@@ -57,6 +57,10 @@ def test_power_is_in_squared_microvolts_only_on_request():
     # A stored description has no such key, and gives shares.
     power = np.exp(high.values)
     np.testing.assert_allclose(np.exp(blocks(loud, noise=0)[0].values), power / power.sum(), atol=1e-5)
+    faint = replace(loud, data=loud.data / 5)
+    stored = blocks(faint, relative=False, noise=0)[0].values.astype(np.float32).astype(float)
+    assert (as_shares(stored)[0, 0][np.tril_indices(7, -1)] == EMPTY).all()
+    np.testing.assert_allclose(np.exp(as_shares(stored)), power / power.sum(), atol=1e-4)
 
 
 def test_the_cap_takes_evenly_spaced_epochs_and_leaves_their_values():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -38,7 +39,7 @@ def heads_figure(
             head.set_in_layout(False)
             dots = None if marked is None else marked[:, up, across]
             drawn = scalp_map(head, channels, values[:, up, across], limits=(-limit, limit), cmap="RdBu_r", marked=dots)
-            for points in head.collections:  # These heads are smaller than those that the dots were sized for.
+            for points in head.findobj(PathCollection):  # The dots were sized for larger heads.
                 points.set(sizes=0.4 * points.get_sizes(), linewidth=0.4)
         if drawn is not None:
             figure.colorbar(drawn, ax=grid, label=label, shrink=0.5, pad=0.02)

@@ -142,5 +142,10 @@ def log_shares(power: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.log(np.maximum(power / np.where(total > 0, total, 1), _LEAST))
 
 
+def as_shares(logs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Turn spectra of log power into log shares. An empty cell stays empty, even if rounded to single precision."""
+    return log_shares(np.where(logs > EMPTY + 1e-4, np.exp(logs), 0.0))
+
+
 def _state(span: Span) -> tuple[str, str]:
     return span.condition, span.stage

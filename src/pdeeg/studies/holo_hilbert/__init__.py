@@ -10,13 +10,16 @@ Our choices where the paper is silent:
 - What the classifiers see: The spectra, not closed minus open: one of each recording, or of each condition where the
   cohort's reader sets them apart, as for the public cohorts.
 
-Closed minus open needs both events in three people of each class. Otherwise the spectra themselves are tested, and the
-report says so. As in the paper, a Hoehn and Yahr stage above 2 is late. Rank tests, Holm's correction over the scores
-and the band-power baseline are additions.
+Closed minus open needs both events in three people of each class. Otherwise the spectra themselves are tested, as
+shares of each channel's power, and the report says so. As in the paper, a Hoehn and Yahr stage above 2 is late. Rank
+tests, Holm's correction over the scores and the band-power baseline are additions.
 
 ``size=paper`` keeps the recordings' rate up to 2,500 Hz with no low-pass filter, so high gamma is whole from 256 Hz and
 the octave above it from 512 Hz. It uses those of the paper's 26 channels that the cohort has, but for Fz: as the
 reference, that is flat.
+
+Where one tree separates the training people, as it often does in a small cohort, boosting only repeats that tree.
+LogitBoost and GentleBoost then give the same scores.
 
 The spectra:
 
@@ -36,6 +39,8 @@ The spectra:
   Outside this study, `hhsa` takes a cell's share of its channel's total (`transform.relative`).
 
 Noise that splits a rhythm between IMFs lowers its summed squared amplitude: a simulated pure 20 Hz tone keeps 100% at
-95 Hz, 83% at 250 Hz and 53% at 500 Hz. Part of a strong rhythm can also show at faster carriers: in the simulated
-cohort, a change of alpha reaches beta and low gamma.
+95 Hz, 83% at 250 Hz and 53% at 500 Hz. A strong rhythm that strays into faster IMFs also raises their carriers' cells.
+In one simulated epoch, adding 20 microvolts of alpha to a 1/f background multiplied low gamma by 6 at 128 Hz with 4
+trials, and by 18 at 2,500 Hz with 50. So do not read a change of beta or gamma beside one of alpha as a
+separate finding.
 """

@@ -23,14 +23,14 @@ def classifiers(split: str) -> str:
 
 
 def counterparts(
-    base: Experiment, *, eyes: bool, staged: bool, splits: Sequence[str], study: Mapping[str, Any]
+    base: Experiment, *, eyes: bool, staged: bool, scored: bool, splits: Sequence[str], study: Mapping[str, Any]
 ) -> list[Counterpart]:
-    """List them for a run with the settings ``study``, which had or lacked both ``eyes`` and both stages."""
+    """List them for a run with the settings ``study``, which had or lacked both ``eyes``, both stages and scores."""
     why = "as set for this run" if base.size == "paper" else "to suit a laptop"
-    return [*_steps(base, why), *_statistics(eyes, staged, study, why), *_learning(splits, study)]
+    return [*_steps(base, eyes, why), *_statistics(eyes, staged, scored, study, why), *_learning(splits, study)]
 
 
-def _steps(base: Experiment, why: str) -> list[Counterpart]:
+def _steps(base: Experiment, eyes: bool, why: str) -> list[Counterpart]:
     cleaning, transform = base.cleaning, cast(Hhsa, base.transform)
     top, fz = min(cleaning.highest_freq, float(transform.edges(cleaning)[-1])), cleaning.reference == ("Fz",)
     lacking = [name for name in _CHANNELS.split() if name not in (*cleaning.channels, "Fz")]
@@ -58,10 +58,10 @@ def _steps(base: Experiment, why: str) -> list[Counterpart]:
         transform.backend == "pyemd" and "PyEMD does the sifting, as set for this run.",
         "AM in its carrier's own octave is dropped, as a cell cannot say that it is the slower.",
     )
-    scaling = (
-        "Each cell is a share of its channel's power, as set for this run."
-        if transform.relative
-        else "No group's average divides it: that cancels in closed minus open, and would give classifiers the label."
+    scaling = _said(
+        "No group's average divides it: that cancels in closed minus open, and would give classifiers the label.",
+        transform.relative and "Each cell is a share of its channel's power, as set for this run.",
+        not (transform.relative or eyes) and "With one state, the tests take shares to cancel a person's amplitude.",
     )
     reference = "Fz" if fz else "their average" if len(cleaning.reference) > 2 else listing(cleaning.reference)
     return [
@@ -78,7 +78,7 @@ def _steps(base: Experiment, why: str) -> list[Counterpart]:
     ]
 
 
-def _statistics(eyes: bool, staged: bool, study: Mapping[str, Any], why: str) -> list[Counterpart]:
+def _statistics(eyes: bool, staged: bool, scored: bool, study: Mapping[str, Any], why: str) -> list[Counterpart]:
     plain = not eyes and "Of the spectra themselves: open and closed eyes are not marked in enough people, or not used."
     unstaged = not staged and "The cohort does not give three early and three late patients."
     tests = _said(
@@ -125,8 +125,8 @@ def _statistics(eyes: bool, staged: bool, study: Mapping[str, Any], why: str) ->
         Counterpart(
             "Figure 4: correlation with HAM-D in four groups",
             SCORES,
-            "maps of r, and a table of all scores",
-            _said(scores, unstaged, plain),
+            "maps of r, and a table of all scores" if scored else "the columns left out",
+            _said(scores, unstaged, plain) if scored else "No score was chosen that varies over enough people.",
         ),
     ]
 

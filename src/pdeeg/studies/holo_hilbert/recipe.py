@@ -24,6 +24,7 @@ from pdeeg.studies.holo_hilbert.eyes import by_condition, with_conditions
 from pdeeg.studies.holo_hilbert.layers import show_spectrum
 from pdeeg.studies.holo_hilbert.stages import EARLY, LAST_EARLY_STAGE, LATE, Stages, stage_column
 from pdeeg.transforms.extract import extract
+from pdeeg.transforms.hhsa import as_shares
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +112,7 @@ class HoloHilbert(Stats):
             base,
             eyes=self._with_eyes(base, Section("")) is not None,
             staged=(lab.folder / "tables" / "demographics_by_stage.csv").is_file(),
+            scored=(lab.folder / "tables" / "correlations.csv").is_file(),
             splits=list(self._splits()),
             study=asdict(self),
         )
@@ -156,7 +158,10 @@ class HoloHilbert(Stats):
             )
             states = dict(zip(self.eyes, (opened, closed), strict=True))
         else:
-            section.text("The tests are of the spectra themselves. The paper's are of eyes closed minus open.")
+            section.text(
+                "The tests are of the spectra themselves, as log shares of each channel's power, since no second state "
+                "cancels a person's overall amplitude. The paper's are of eyes closed minus open."
+            )
             states = {"all epochs": person_means(features(lab, base.extraction))}
         return {name: replace(means, axes=named_axes(means.axes)) for name, means in states.items()}
 
@@ -200,7 +205,8 @@ class HoloHilbert(Stats):
 def _differences(states: dict[str, PersonMeans]) -> tuple[PersonMeans, list[Contrast]]:
     """Return what the groups are compared on, and the contrast of the eyes' states within each."""
     if len(states) == 1:
-        return next(iter(states.values())), []
+        (means,) = states.values()
+        return replace(means, values=as_shares(means.values)), []
     (first, opened), (second, closed) = states.items()
     within = [
         Contrast(f"{first} ({name})", f"{second} ({name})", opened.of(name).flat, closed.of(name).flat, True)
