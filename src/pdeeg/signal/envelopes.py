@@ -19,8 +19,8 @@ MOST_DECIMATION = 16
 _TAPS = 8
 # The lowest rate for a band, in its standard deviations.
 _RATE = 13.0
-# Short windows come by the thousand, and share their filters. Those of a longer FFT would only take memory.
-LONGEST_KEPT = 2**15
+# Windows come by the thousand, and share their filters. Up to this length of FFT they are kept, in at most 130 MB.
+LONGEST_KEPT = 2**18
 
 
 def decimation(deviation: float) -> int:

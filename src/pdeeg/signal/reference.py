@@ -11,7 +11,7 @@ from pdeeg.signal.checks import as_signals
 from pdeeg.signal.empirical import check_ensemble
 from pdeeg.signal.sifting import oscillates
 from pdeeg.signal.threads import thread_count
-from pdeeg.signal.variational import Modes, check_settings
+from pdeeg.signal.variational import Floats, Modes, check_settings
 
 _VMDPY_LIMIT = 500
 
@@ -25,7 +25,7 @@ def vmd_with_vmdpy(
     tol: float = 1e-7,
     max_iter: int = 500,
     n_jobs: int | None = None,
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[Floats, Floats]:
     """Do the work of `pdeeg.signal.vmd` with vmdpy, hundreds of times more slowly.
 
     Parameters

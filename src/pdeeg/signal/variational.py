@@ -15,7 +15,7 @@ from pdeeg.signal.checks import as_count, as_positive, as_signals
 from pdeeg.signal.modes import decompose_spectra
 from pdeeg.signal.threads import for_each_chunk
 
-Floats = NDArray[np.floating]
+Floats = NDArray[np.float32 | np.float64]
 
 # Output values per task: enough to hide Python's overhead, few enough to stay in the cache for the inverse DCT.
 _CHUNK_VALUES = 2**17
@@ -127,7 +127,7 @@ def solve_vmd(
         flat = (block == block[:, :1]).all(axis=1)
         peaks = np.where(flat, 1.0, np.abs(block).max(axis=1))
         spectra = fft.dct(np.where(flat[:, None], 0.0, block) / peaks[:, None], workers=1)
-        found = modes[chunk] if modes.dtype == precision else np.empty_like(modes[chunk], precision)
+        found: NDArray = modes[chunk] if modes.dtype == precision else np.empty_like(modes[chunk], precision)
         converged[chunk] = decompose_spectra(spectra, alpha, tau, tol, max_iter, accelerate, found, centres[chunk])
         if not np.isfinite(centres[chunk]).all():
             raise InputError(f"VMD diverged with tau={tau:g} and alpha={alpha:g}. Lower tau.")

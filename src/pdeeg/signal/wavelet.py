@@ -158,7 +158,7 @@ def _fft_length(centre: float, omega0: float, n_times: int, multiple: int) -> in
     return multiple * fft.next_fast_len(-(-(n_times + padding) // multiple), real=True)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=8)
 def _responses(cycles: tuple[float, ...], omega0: float, n_times: int, n_fft: int, dtype: np.dtype) -> NDArray:
     """Return the gain of each wavelet in each bin of the FFT."""
     responses = np.zeros((len(cycles), n_fft), dtype)
