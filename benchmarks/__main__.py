@@ -7,7 +7,7 @@ import pkgutil
 import sys
 from pathlib import Path
 
-SHARED = {"confounds", "__main__", "command", "measure"}
+SHARED = {"confounds", "__main__", "command", "converged", "measure"}
 THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
 
 

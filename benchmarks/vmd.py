@@ -1,4 +1,4 @@
-"""VMD beside vmdpy and vmdrs-py, and on long signals."""
+"""The default VMD beside vmdpy at equal accuracy, the plain one beside peers at equal iterations, and long signals."""
 
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 import vmdpy
 
+from benchmarks.converged import NO_DATA, WITHIN, Peer, Sample, accuracy, cohort_folder, modes_of
 from benchmarks.measure import Row, distance, simulated_eeg, timed, with_peak_memory
 from pdeeg.signal import vmd
 from pdeeg.signal.reference import vmd_with_vmdpy
@@ -16,6 +17,7 @@ ALPHA = 2000.0
 
 def run() -> Iterator[Row]:
     vmd(simulated_eeg(64, SFREQ), 2)  # compile, or load the compiled code
+    yield from default_on_real_eeg()
     yield from beside_peers()
 
     # The hardest case for agreement: vmdpy's stray Nyquist bin grows with the signal's power up there.
@@ -34,6 +36,29 @@ def run() -> Iterator[Row]:
     megabytes, seconds = with_peak_memory(million_samples)
     yield Row("A million samples, 5 modes, 500 iterations", f"{seconds:.2f} s")
     yield Row("  peak memory of the process", f"{megabytes:.0f} MB", "at most 500 MB", megabytes <= 500)
+
+
+def default_on_real_eeg() -> Iterator[Row]:
+    for cohort in ("adhd", "dementia-rest", "pd-iowa", "pd-medication", "sleep"):
+        if not cohort_folder(cohort).is_dir():
+            yield Row(f"The default on {cohort}", NO_DATA)
+            continue
+        sample = Sample.of(cohort)
+        seconds, errors = sample.by_default()
+        name = f"The default on {cohort}: 32 modes of {sample.signals.shape[1]} samples"
+        yield Row(name, f"{1e3 * seconds:.3f} ms; {accuracy(errors)}", "mean within 5%", errors.mean() < WITHIN)
+        if cohort != "adhd":  # The one at the default rate
+            continue
+        yield Row("  five plain iterations", accuracy(sample.errors(modes_of(sample.signals, max_iter=5))))
+        peer = Peer.matching(sample, errors)
+        yield Row("  vmdpy's modes", accuracy(peer.errors))
+        for name, iterations, peer_seconds in (
+            ("  vmdpy", peer.iterations, peer.seconds),
+            ("  if it stopped each as soon as it is within 5%", peer.foreseen, peer.foreseen_seconds),
+        ):
+            ratio = peer_seconds / seconds
+            measured = f"{iterations:.0f} iterations, {1e3 * peer_seconds:.0f} ms, {ratio:.0f} times as long"
+            yield Row(name, measured, "at least 500 times", ratio >= 500)
 
 
 def beside_peers() -> Iterator[Row]:
