@@ -46,6 +46,8 @@ class Hhsa(Transform):
 
     version: ClassVar[int] = 1
 
+    later_fields: ClassVar = ("relative",)
+
     lowest: Positive = 0.5
     highest: Positive = 256.0
     relative: bool = True
