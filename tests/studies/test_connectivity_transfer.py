@@ -42,8 +42,8 @@ def test_the_papers_size_has_vgg16_and_its_rivals_on_the_same_ten_splits(tiny):
 @pytest.mark.slow
 @pytest.mark.parametrize("effect", [0, 3])
 def test_the_frozen_network_finds_an_effect_only_if_it_is_planted(effect):
-    words = [f"data.effect={effect}", "data.n_per_group=12", "data.duration=30", "preprocess.overlap=0"]
-    words += ["preprocess.channels=[F3,P3,F4,P4]", "model.resize=32", "model.epochs=5", "cv.n_splits=3"]
+    words = [f"data.effect={effect}", "data.duration=30", "preprocess.overlap=0", "preprocess.channels=[F3,P3,F4,P4]"]
+    words += ["model.resize=32", "model.epochs=8"]
     experiment = study(NAME, words)[1].experiment({"model": "vgg16_frozen"})
     low, high = evaluate(experiment, describe(experiment)).metrics["subject"]["auc_ci"]
     assert low > 0.5 if effect else low < 0.5 <= high
