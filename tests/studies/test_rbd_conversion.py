@@ -59,8 +59,8 @@ def test_the_one_channel_is_p4_or_the_nearest_unless_it_is_named(words, channel)
 
 
 def test_the_papers_next_steps_are_planned_by_default():
-    recipe, lab = study("rbd_conversion", [*SMALL, "study.models=[gru]", "study.scan=[]"])
-    planned = [(one.choice("model"), type(one.transform).__name__) for one in recipe.plan(lab)]
+    recipe, lab = study("rbd_conversion", [*SMALL, "study.models=[gru]", "study.scan=[]", "transform.block=0.25"])
+    planned = [(one.choice("model"), type(one.transform).__name__) for one in checked_plan(recipe, lab)]
     assert planned[2:] == [("gru", "Multitaper"), ("eegnet", "Raw")]
 
 

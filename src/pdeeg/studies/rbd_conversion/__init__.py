@@ -32,7 +32,7 @@ Departures from the paper:
 Beyond the paper:
 
 - Every network is also trained on all channels, and every channel's own network dreams.
-- The first network is also trained on multitaper spectra, and EEGNet on 4 s windows of the raw signal.
+- The first network is also trained on spectra under three Slepian tapers, and EEGNet on 4 s windows of the raw signal.
 - With ``target=survival`` the networks predict a risk, which Harrell's C scores. Four folds by person stand in for the
   pairs, and are repeated to as many fits as ``cv.n_repeats`` asks, up to 40.
 """

@@ -30,6 +30,8 @@ from pdeeg.transforms.features import Features
 
 Network = Literal["spectnet", "lstm", "gru", "shallow"]
 
+_TAPERS = 3
+
 
 @dataclass(frozen=True, kw_only=True)
 class RbdConversion(Study):
@@ -121,7 +123,9 @@ class RbdConversion(Study):
             one = _experiment(lab, name, {"preprocess.channels": [self._channel(lab)]})
             setups.setdefault(self._alone(lab, name), one)
         if self.multitaper:
-            setups[f"{self.models[0]} on multitaper"] = _experiment(lab, self.models[0], {"transform": "multitaper"})
+            block = setups[self.models[0]].config["transform"]["block"]
+            tapered = {"transform": "multitaper", "transform.bandwidth": (_TAPERS + 1) / block}
+            setups[f"{self.models[0]} on multitaper"] = _experiment(lab, self.models[0], tapered)
         if self.raw:
             setups["eegnet"] = _experiment(lab, "eegnet", {"transform": "raw"})
         return setups
