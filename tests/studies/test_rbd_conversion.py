@@ -2,6 +2,7 @@ import json
 
 import pandas as pd
 import pytest
+from sklearn.metrics import roc_auc_score
 
 from pdeeg.base.errors import InputError
 from pdeeg.data.simulate import resting
@@ -128,8 +129,10 @@ def test_the_study_runs_from_end_to_end(pdeeg, home, tiny, tmp_path, few_bursts)
         assert run.data.tags["mlflow.parentRunId"] == parent
     assert list(table.index) == ["spectnet", "spectnet on O1"]
     assert len(finished_runs()) == 2
-    training = pd.read_csv(out / "tables" / "training.csv", index_col="Model")["Accuracy per frame, training"]
-    assert training["spectnet"].startswith(f"{result.folds['train_window_balanced_accuracy'].mean():.2f}")
+    training = pd.read_csv(out / "tables" / "training.csv", index_col=["Model", "Per"])["Accuracy, training"]
+    assert training["spectnet", "frame"].startswith(f"{result.folds['train_window_balanced_accuracy'].mean():.2f}")
+    pooled = pd.read_csv(out / "tables" / "pooled.csv", index_col="Model").loc["spectnet", "Pooled AUC"]
+    assert pooled == roc_auc_score(result.predictions["label"] == "pd", result.predictions["p_pd"])
     steady, control = pd.read_csv(out / "tables" / "bursts.csv")["Accuracy per frame"]
     assert steady >= 0.95
     assert control == pytest.approx(0.5, abs=0.06)

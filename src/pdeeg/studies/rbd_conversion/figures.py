@@ -76,5 +76,6 @@ def histogram_figure(
             axes.yaxis.set_major_formatter(PercentFormatter(1))
             axes.set(xlim=(0, 1), xlabel=f"Probability of {literal(classes[-1])}", title=f"{title}: {unit}")
             axes.set_ylabel("Share of the class")
+            axes.margins(y=0.3)  # Room for the legend.
             axes.legend()
     return figure

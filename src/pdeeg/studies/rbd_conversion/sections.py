@@ -55,9 +55,6 @@ def add_performance(lab: StudyContext, section: Section, runs: Mapping[str, Run]
         row: dict[str, Any] = {"Model": name, **over_folds(run.result.folds, target)}
         # The interval is that of all held-out people together. For pairs, that is also the mean over folds.
         row |= {main: scores["subject"][main], f"{title}, 95% CI": interval(scores["subject"][f"{main}_ci"])}
-        if target.classes:
-            pooled = summarise(run.result.predictions, target, run.result.info.seed)
-            row |= {"Pooled AUC": pooled["auc"], "Pooled AUC, 95% CI": interval(pooled["auc_ci"])}
         rows.append(
             row | {f"{label} per frame": scores["window"][key] for key, label in shown_metrics(target).values()}
         )
@@ -71,8 +68,7 @@ def add_performance(lab: StudyContext, section: Section, runs: Mapping[str, Run]
         task = " against ".join(X.classes)
         design = (
             f"Each of {len(result.folds)} repeats holds out one person of each class, which tests {tested}. AUC is "
-            "the share of those pairs ranked correctly, and guessing scores 0.5. The pooled AUC ranks every "
-            "held-out person against all of the other class, so its interval is narrower where pairs are few."
+            "the share of those pairs ranked correctly, and guessing scores 0.5."
         )
     else:
         task = f"{target.task(lab.cohort.label).capitalize()} ({target.census(X.table)})"
@@ -85,19 +81,33 @@ def add_performance(lab: StudyContext, section: Section, runs: Mapping[str, Run]
     lab.table(
         section, "performance", pd.DataFrame(rows).rename(columns=column_titles(target)), "Scores of held-out people"
     )
+    if target.classes:
+        _add_pooled(lab, section, runs)
+
+
+def _add_pooled(lab: StudyContext, section: Section, runs: Mapping[str, Run]) -> None:
+    rows = []
+    for name, run in runs.items():
+        pooled = summarise(run.result.predictions, run.result.target, run.result.info.seed)
+        rows.append({"Model": name, "Pooled AUC": pooled["auc"], "95% CI": interval(pooled["auc_ci"])})
+    section.text(
+        "The pooled AUC ranks every held-out person against all of the other class, and not only against their "
+        "partner. Where pairs are few, its interval is the narrower."
+    )
+    lab.table(section, "pooled", pd.DataFrame(rows), "All held-out people together")
 
 
 def add_training(lab: StudyContext, section: Section, runs: Mapping[str, Run]) -> None:
     """Tabulate each network's scores on the people whom it was trained on, beside those on the people held out."""
     rows = []
     for name, run in runs.items():
-        folds, row = run.result.folds, {"Model": name}
         for level, unit in (("window", "frame"), ("subject", "person")):
+            row = {"Model": name, "Per": unit}
             for key, title in shown_metrics(run.result.target).values():
                 for side, column in (("training", f"train_{level}_{key}"), ("test", f"{level}_{key}")):
-                    scores = folds[column]
-                    row[f"{title} per {unit}, {side}"] = f"{number(scores.mean(), 2)} ({number(scores.std(), 2)})"
-        rows.append(row)
+                    scores = run.result.folds[column]
+                    row[f"{title}, {side}"] = f"{number(scores.mean(), 2)} ({number(scores.std(), 2)})"
+            rows.append(row)
     section.text(
         "A training score shows how well a network fits the people whom it has seen, and says nothing of new ones. "
         "Far above the test score, it shows that the network has learned those people by heart."
