@@ -4,10 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pdeeg.config.build import inputs
+from pdeeg.config.build import experiment, inputs
 from pdeeg.config.compose import compose
 from pdeeg.data.recording import Recording
+from pdeeg.explain.command import held_out
 from pdeeg.models.stored import describe_transform, restore_transform
+from pdeeg.runs.train import train
 from pdeeg.signal import vmd
 from pdeeg.transforms.cache import entry_key
 from pdeeg.transforms.vmd import Vmd
@@ -72,3 +74,16 @@ def test_only_what_vmdpy_cached_without_the_limit_is_computed_again(tiny, monkey
     now = keys()
     monkeypatch.setattr(Vmd, "stamp", lambda self: 1)
     assert [key == then for key, then in zip(now, keys(), strict=True)] == [True, False]
+
+
+def test_a_run_stored_when_vmdpy_ignored_the_limit_is_explained_on_its_own_images(tiny, home):
+    words = [*tiny, "transform=vmd", "model=logistic", "preprocess.channels=[O1]", "final_fit=false"]
+    words += ["transform.backend=vmdpy", "transform.n_modes=2", "transform.tol=1e-3"]
+    made = experiment(compose([*words, "transform.max_iter=498"]))
+    run = train(made)
+    assert run.result.info.transform_stamp == 2
+    old = replace(run, result=replace(run.result, info=replace(run.result.info, transform_stamp=1)))
+    named = experiment(compose([*words, "transform.max_iter=1"]))
+    expected = held_out(made, run)[0].X.load()
+    np.testing.assert_array_equal(held_out(named, old)[0].X.load(), expected)
+    assert not np.array_equal(held_out(named, run)[0].X.load(), expected)

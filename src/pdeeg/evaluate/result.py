@@ -46,6 +46,8 @@ class RunInfo:
     flow, libraries
         Each `pdeeg.data.cohort.Remaining` from the recordings found to those with features, and the versions of the
         main libraries. Runs of the first release have neither.
+    transform_stamp
+        As `pdeeg.transforms.base.Transform.stamp` gave it.
     """
 
     name: str
@@ -72,6 +74,7 @@ class RunInfo:
     details: list[dict[str, Any]] = field(default_factory=list)
     flow: list[dict[str, Any]] = field(default_factory=list)
     libraries: dict[str, str] = field(default_factory=dict)
+    transform_stamp: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -53,6 +53,8 @@ def _held_out(experiment: Experiment, run: Run, refit_seconds: float) -> tuple[l
     """Return the folds, and sentences on those that the run did not keep."""
     if run.result.info.leaky:
         raise InputError(f"{run.folder} used a leaky split, so nobody was held out. Train with cv=subject_kfold.")
+    if (as_it_was := experiment.transform.as_of(run.result.info.transform_stamp)) not in (None, experiment.transform):
+        experiment = experiment.changed(transform=as_it_was)
     fingerprint = experiment.extraction.fingerprint
     X = labelled_features(experiment.changed(model=untuned(experiment.model)))  # A search's database is not needed.
     folds = experiment.cv.balanced(X, experiment.cv.folds(X, experiment.seed), experiment.seed)

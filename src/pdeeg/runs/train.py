@@ -130,6 +130,7 @@ def describe(experiment: Experiment) -> RunInfo:
         seed=experiment.seed,
         leaky=experiment.cv.leaky,
         shuffled=experiment.shuffle_labels,
+        transform_stamp=experiment.transform.stamp(),
         **origin(),
     )
 
