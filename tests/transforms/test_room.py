@@ -97,3 +97,11 @@ def test_the_check_gives_way_to_the_user_and_to_a_disk_of_no_stated_size(plain, 
         room.require_room(plain.orders())
     leave(0, total=0)
     room.require_room(plain.orders())
+
+
+@pytest.mark.parametrize("target", [["target=survival", "target.time=years"], ["target=score", "data.label=moca"]])
+def test_the_cost_of_a_network_is_given_for_a_target_without_classes(pdeeg, target):
+    cohort = ["data=demo_conversion", "data.n_per_group=12", "data.duration=20", "preprocess.channels=[P4]"]
+    done = pdeeg("train", "model=shallow", *cohort, *target, "--cost")
+    assert done.code == 0
+    assert "training networks" in done.out

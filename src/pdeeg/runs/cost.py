@@ -106,7 +106,7 @@ def _training(plan: Sequence[Inputs], samples: Mapping[str, _Sample]) -> float:
 def _seconds_per_item(experiment: Experiment, item: np.ndarray) -> float:
     size = untuned(experiment.model).get_params()["batch_size"]
     model = clone(untuned(experiment.model)).set_params(epochs=1, validation=0.0, items_per_person=None, min_batches=1)
-    classes = experiment.cohort.classes
+    classes = experiment.cohort.classes or ("a", "b")  # A step takes as long for a score or a risk.
     labels = np.resize(classes, max(_STEPS * size, len(classes)))
     # Items must differ, as a frozen backbone remembers those that it has seen.
     values = item + np.random.default_rng(0).random((len(labels), *item.shape), np.float32) * 1e-3
