@@ -7,9 +7,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from benchmarks.command import Cost
 from benchmarks.converged import NO_DATA, cohort_folder
 from benchmarks.measure import Row
 from benchmarks.whole_job import COHORT, train
+from pdeeg.evaluate.result import RunResult
 
 _BUSY = """
 import numpy as np
@@ -33,13 +35,18 @@ def run() -> Iterator[Row]:
     ratio = one.seconds / two.seconds
     yield Row(f"pdeeg train model=vmd_cnn on {COHORT}, one core", f"{one.seconds:.1f} s")
     yield Row("  two cores", f"{two.seconds:.1f} s, {ratio:.2f} times as fast", "at least 1.6 times", ratio >= 1.6)
-    steps = [
-        result.info.seconds | {"the rest": cost.seconds - sum(result.info.seconds.values())}
-        for cost, result in ((one, one_result), (two, two_result))
-    ]
+    steps = [_steps(one, one_result, side_by_side=False), _steps(two, two_result, side_by_side=True)]
     for step in steps[0]:
-        yield Row(f"    {step.replace('_', ' ')}", f"{steps[0][step]:.1f} s, then {steps[1][step]:.1f} s")
+        yield Row(f"    {step}", f"{steps[0][step]:.1f} s, then {steps[1][step]:.1f} s")
+    yield Row("    peak memory", f"{one.megabytes:.0f} MB, then {two.megabytes:.0f} MB")
     yield Row("Two unrelated processes on these cores, against one", f"{most:.2f} times as much work")
+
+
+def _steps(cost: Cost, result: RunResult, *, side_by_side: bool) -> dict[str, float]:
+    """Divide a run's time. On two cores, the final fit runs side by side with the folds."""
+    spent = result.info.seconds
+    fits = (max if side_by_side else sum)([spent["cross_validation"], spent["final_fit"]])
+    return {"features": spent["features"], "networks": fits, "the rest": cost.seconds - spent["features"] - fits}
 
 
 @contextmanager

@@ -13,7 +13,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -25,8 +25,9 @@ import joblib
 from pdeeg import __version__
 from pdeeg.base.bounds import Count, Positive
 from pdeeg.base.console import duration_text, say
+from pdeeg.base.crew import in_worker
 from pdeeg.base.errors import InputError, import_extra
-from pdeeg.base.parallel import Compute, Item, Outcome, in_worker, thread_share
+from pdeeg.base.parallel import Compute, Item, Outcome, thread_share
 from pdeeg.base.remote import SharedJob
 from pdeeg.base.workspace import workspace
 
@@ -75,6 +76,10 @@ class Dask(Compute):
                 finally:
                     for future in futures:  # After an error, the jobs that have not begun are dropped.
                         future.release()
+
+    def early(self, at_once: int, modules: Sequence[str]) -> AbstractContextManager[None]:
+        """A cluster's workers outlast their jobs anyway."""
+        return nullcontext()
 
     def _plan(self, n_items: int, threaded: bool) -> tuple[int | None, int]:
         """Return the threads of a job, None if its worker decides, and how many jobs to hand over at once."""

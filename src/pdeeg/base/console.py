@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, ProgressColumn, Task, TaskID, TaskProgressColumn, TextColumn
 from rich.text import Text
 
+from pdeeg.base.crew import in_worker
 from pdeeg.base.errors import Notice
 from pdeeg.base.pace import Pace
 from pdeeg.base.passwords import masked
@@ -65,7 +66,7 @@ def _time_left(pace: Pace) -> str:
 @contextmanager
 def progress(title: str, total: float) -> Iterator[Bar]:
     """Show a bar, unless this is a step of a larger job that shows one already."""
-    if _showing.get():
+    if _showing.get() or in_worker.get():
         yield Bar()
         return
     columns = (

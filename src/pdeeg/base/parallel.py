@@ -1,16 +1,17 @@
-"""The one place where work is handed to other processes."""
+"""How work is handed to other processes."""
 
 import os
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextvars import ContextVar
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import TypeVar
 
 import joblib
 from joblib.externals.loky import get_reusable_executor
+
+from pdeeg.base.crew import crew, in_worker, on_call, work
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -19,9 +20,6 @@ Outcome = TypeVar("Outcome")
 _SECONDS_WORTH_SHARING = 10
 # The most that a first job spends on imports and compilation, which later ones are spared.
 _SECONDS_TO_WARM_UP = 30
-
-# A worker has only its share of the cores, and one that waited for other workers could wait for ever.
-in_worker = ContextVar("in_worker", default=False)
 
 
 @dataclass(frozen=True)
@@ -43,11 +41,16 @@ class Compute:
 
         Jobs run in this process until the rest look slow enough to repay starting workers. ``threaded`` jobs fill
         the cores by themselves, and all stay here. So do the jobs of a job that is itself in a worker.
+        Workers that were started `early` share the jobs from the first on.
         """
+        ready = on_call.get()
+        if ready and not threaded and 1 < min(self._cores, len(items)) <= ready.size + 1:
+            yield from ready.map(function, items)
+            return
         durations: list[float] = []
         for done, item in enumerate(items):
             left = len(items) - done
-            workers = 1 if in_worker.get() else min(joblib.effective_n_jobs(self.n_jobs or 1), left)
+            workers = 1 if in_worker.get() else min(self._cores, left)
             if workers > 1 and not threaded and left * _next_duration(durations) > _SECONDS_WORTH_SHARING:
                 yield from _in_workers(function, items[done:], workers)
                 return
@@ -55,6 +58,14 @@ class Compute:
             outcome = function(item)
             durations.append(time.monotonic() - started)
             yield outcome
+
+    def early(self, at_once: int, modules: Sequence[str]) -> AbstractContextManager[None]:
+        """Start workers now, for up to ``at_once`` jobs at a time, and let them import ``modules``."""
+        return crew(min(self._cores, at_once) - 1, modules)
+
+    @property
+    def _cores(self) -> int:
+        return int(joblib.effective_n_jobs(self.n_jobs or 1))
 
 
 def thread_share(workers: int = 1) -> int:
@@ -76,27 +87,7 @@ def _in_workers(function: Callable[[Item], Outcome], items: Sequence[Item], work
     with joblib.parallel_config("loky", inner_max_num_threads=thread_share(workers)):
         pool = joblib.Parallel(workers, return_as="generator")
     try:
-        yield from pool(map(joblib.delayed(partial(_work, os.getpid(), function)), items))
+        yield from pool(map(joblib.delayed(partial(work, os.getpid(), function)), items))
     finally:
         # Idle workers would hold on to their memory while the model trains.
         get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)
-
-
-def _work(command: int, function: Callable[[Item], Outcome], item: Item) -> Outcome:
-    if os.getpid() != command:  # joblib stays in the calling process where it may not start others.
-        in_worker.set(True)
-        _end_with(command)
-    return function(item)
-
-
-@cache
-def _end_with(command: int) -> None:
-    """Exit this worker when its parent is killed. Otherwise it would still be working when the command is rerun."""
-
-    def watch() -> None:
-        while os.getppid() == command:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":  # Elsewhere a launcher may stand between the two, and an orphan keeps its parent's id.
-        threading.Thread(target=watch, daemon=True).start()

@@ -11,8 +11,8 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from pdeeg import __version__
+from pdeeg.base.crew import in_worker
 from pdeeg.base.errors import InputError
-from pdeeg.base.parallel import in_worker
 
 _THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in ("OMP", "MKL", "OPENBLAS", "NUMBA")] + ["VECLIB_MAXIMUM_THREADS"]
 _SHARE = "Workers need the workspace, the current folder and the recordings at the same paths, on a shared file system."

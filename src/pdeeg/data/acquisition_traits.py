@@ -29,9 +29,11 @@ A recording has one set of traits, so its conditions or stages are not compared.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
+from pdeeg.base.parallel import Compute
 from pdeeg.data.acquisition import acquisition
 from pdeeg.data.acquisition_signal import MAINS
 from pdeeg.data.cohort import Source
@@ -83,10 +85,13 @@ MEASURED = {
 
 
 def recording_traits(
-    sources: Sequence[Source], channels: Sequence[str] | None = None, quality: pd.DataFrame | None = None
+    sources: Sequence[Source],
+    channels: Sequence[str] | None = None,
+    quality: pd.DataFrame | None = None,
+    compute: Compute | None = None,
 ) -> pd.DataFrame:
     """Return a row of traits for each source. ``quality`` is their `pdeeg.data.quality.quality_table`."""
-    found = [acquisition(source, channels) for source in sources]
+    found = list((compute or Compute(1)).map(partial(acquisition, channels=channels), sources))
     table = pd.DataFrame([each.stated | each.measured for each in found])
     if quality is not None:
         lost = dropped(quality).sum(axis=1).astype(float)

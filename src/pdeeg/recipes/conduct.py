@@ -24,6 +24,7 @@ from pdeeg.runs.experiment import Inputs
 from pdeeg.runs.folder import READY, claim
 from pdeeg.runs.log import keep_id, log_run
 from pdeeg.runs.train import describe, essential
+from pdeeg.runs.workers import early_workers
 from pdeeg.tracking.run import TrackedRun, adopt, tracked
 
 FORMAT = 1
@@ -59,7 +60,7 @@ def conduct(name: str, study: Study, lab: StudyContext) -> Path:
             log_study(folder.path)
             return folder.path / "report.html"
         lab.work, lab.folder = folder.work("study"), folder.path
-        with tracked(info, config) as tracker:
+        with early_workers(plan), tracked(info, config) as tracker:
             (lab.work / "started").touch()  # A folder with unfinished work is found again.
             for stale in ("study.json", fits.FILE, "tables"):
                 remove(folder.path / stale)

@@ -10,5 +10,5 @@ def recording_confounds(experiment: Experiment) -> list[Finding]:
     if experiment.is_table or experiment.shuffle_labels:
         return []
     cohort, quality = experiment.cohort, experiment.extraction.quality
-    traits = recording_traits(cohort.sources, experiment.cleaning.channels, quality)
+    traits = recording_traits(cohort.sources, experiment.cleaning.channels, quality, experiment.compute)
     return cohort_findings(cohort, experiment.target, traits)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from pdeeg import __version__
 from pdeeg.base.address import masked
 from pdeeg.base.as_config import python_only
 from pdeeg.base.console import say, warn
+from pdeeg.base.crew import meanwhile
 from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.files import digest, read_stamped
 from pdeeg.covariates.gain import covariate_metrics
@@ -29,6 +31,7 @@ from pdeeg.runs.folder import RunFolder, claim
 from pdeeg.runs.provenance import provenance
 from pdeeg.runs.publish import publish, write_results
 from pdeeg.runs.settings import config_of
+from pdeeg.runs.workers import early_workers
 from pdeeg.search import model as search
 from pdeeg.transforms.features import COVARIATE, Features
 
@@ -72,7 +75,10 @@ def train(experiment: Experiment, parent: str | None = None, claimed: Callable[[
     if parts := python_only(experiment.config):
         say(f"config.yaml cannot hold {listing(parts)}, so only your script can repeat this run.")
     info = describe(experiment)
-    with claim(experiment.out, info.model, _key(experiment), experiment.overwrite) as folder:
+    with (
+        claim(experiment.out, info.model, _key(experiment), experiment.overwrite) as folder,
+        early_workers([experiment]),
+    ):
         if claimed:
             claimed(folder.path)
         if not (work := folder.computed()):
@@ -175,13 +181,13 @@ def evaluate(
 
     work = folder.work(_identity(experiment, X)) if folder else None
     store = work / "folds" if work else None
+    final = _start_final_fit(experiment, X, work) if work and experiment.final_fit else None
     with _timed(seconds, "cross_validation"), tracker.live() if tracker else nullcontext() as observer:
         found = cross_validate(
             experiment.learner, X, experiment.cv, experiment.seed, experiment.compute, store, observer
         )
-    if work and experiment.final_fit:
-        with _timed(seconds, "final_fit"):
-            fit_on_everyone(experiment, X, work)
+    if final:
+        seconds["final_fit"] = final()
     breakdown, cautions = X.target.breakdown(found.predictions, cohort, experiment.seed)
     for notice in (*found.notices, *cautions):
         warn(notice)
@@ -216,6 +222,17 @@ def evaluate(
         write_results(result, work)
         publish(work, folder.path)
     return result
+
+
+def _start_final_fit(experiment: Experiment, X: Features, work: Path) -> Callable[[], float]:
+    """Return what finishes the final fit and gives its seconds. A free worker may do it beside the folds."""
+
+    def fit(work: Path) -> float:
+        started = time.monotonic()
+        fit_on_everyone(experiment, X, work)
+        return round(time.monotonic() - started, 2)
+
+    return partial(fit, work) if experiment.learner.threaded else meanwhile(fit, work)
 
 
 def _identity(experiment: Experiment, X: Features) -> str:

@@ -12,12 +12,14 @@ from torch import Tensor, nn
 from pdeeg.base.bounds import Count, Share
 from pdeeg.base.errors import InputError
 from pdeeg.models.networks.augment import roll_time, shuffle_channels
+from pdeeg.models.networks.device import available
 from pdeeg.models.networks.network import NetworkClassifier
 from pdeeg.models.networks.scaling import Standardise
 from pdeeg.transforms.features import Features
 
 _GREY_PLANES = 3
 _NARROWEST = 4
+_COMPACT = 0.25
 
 
 class AsImage(nn.Module):
@@ -79,6 +81,12 @@ class ConvClassifier(NetworkClassifier):
     roll: bool = True
     shuffle_channels: Share = 0.8
     resize: Count | None = None
+
+    @property
+    def threaded(self) -> bool:  # type: ignore[override]
+        """On a CPU, a compact network's steps are too short to share between threads."""
+        device = available()[0] if self.device == "auto" else self.device
+        return self.width > _COMPACT or bool(self.resize) or device != "cpu"
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> nn.Module:
         if len(shape) not in (2, 3):

@@ -64,6 +64,17 @@ class Device:
         return torch.contiguous_format if self.where.type == "mps" else torch.channels_last
 
 
+@contextmanager
+def threads(*, several: bool) -> Iterator[None]:
+    """Keep torch to one thread, unless ``several`` are wanted. Every process then gets the same result."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(before if several else 1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
+
+
 def available() -> list[str]:
     """Name this machine's devices, the fastest kind first."""
     cards = [f"cuda:{index}" for index in range(torch.cuda.device_count())] if torch.cuda.is_available() else []

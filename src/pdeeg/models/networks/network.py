@@ -15,7 +15,7 @@ from pdeeg.base.errors import InputError, Notice, listing
 from pdeeg.base.seeds import derive_seed
 from pdeeg.models.base import Model, Monitor
 from pdeeg.models.networks.checkpoint import read_tensors, write_tensors
-from pdeeg.models.networks.device import Device, Precision
+from pdeeg.models.networks.device import Device, Precision, threads
 from pdeeg.models.networks.trainer import Recipe, Trainer, infer
 from pdeeg.transforms.features import Features
 
@@ -63,10 +63,11 @@ class NetworkClassifier(Recipe, Model):
         if absent := [name for code, name in enumerate(X.classes) if code not in y]:
             raise InputError(f"No training item is of class {listing(absent)}. Add people, or change data.classes.")
         device = Device.choose(self.device, self.precision, X.shape[1:])
-        network = self._new_network(X.shape[1:], n_outputs, device)
-        trainer = Trainer(network, self, device, X, y, self.random_state)
-        self.adapt(network, X[~trainer.held_out])
-        self.history_ = trainer.run(monitor or Monitor())
+        with threads(several=self.threaded):
+            network = self._new_network(X.shape[1:], n_outputs, device)
+            trainer = Trainer(network, self, device, X, y, self.random_state)
+            self.adapt(network, X[~trainer.held_out])
+            self.history_ = trainer.run(monitor or Monitor())
         self.network_, self.shape_, self.classes_ = network, X.shape[1:], np.arange(n_outputs)
         self.centre_, self.scale_ = trainer.response.centre, trainer.response.scale
         self.validation_subjects_ = sorted(set(X.table["subject"][trainer.held_out]))
@@ -84,7 +85,8 @@ class NetworkClassifier(Recipe, Model):
             )
         device = Device.choose(self.device, self.precision, self.shape_)
         batches = infer(device.place(self.network_), device, X, self.batch_size)
-        logits = torch.cat([torch.empty(0, len(self.classes_)), *batches])
+        with threads(several=self.threaded):
+            logits = torch.cat([torch.empty(0, len(self.classes_)), *batches])
         if not logits.isfinite().all():
             raise InputError(
                 f"The network's output is not finite. Train with a lower model.lr (now {self.lr:g}), "
