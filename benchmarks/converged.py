@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,7 +92,7 @@ class Peer:
         return self.seconds * self.foreseen / self.iterations
 
 
-def modes_of(signals: NDArray, **settings: float) -> NDArray:
+def modes_of(signals: NDArray, **settings: Any) -> NDArray:
     return vmd(signals, DEFAULT.n_modes, alpha=DEFAULT.alpha, **settings)[0]
 
 
