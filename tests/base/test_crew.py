@@ -31,6 +31,17 @@ def test_jobs_are_shared_done_once_and_given_in_order(tmp_path):
         assert set(Compute(2).map(lambda _: os.getpid(), range(4), threaded=True)) == {os.getpid()}
 
 
+def test_a_worker_that_has_grown_is_kept():
+    def grow(_):
+        os.ballast = b"x" * 400_000_000
+        time.sleep(1.1)  # loky looks at the memory once a second.
+
+    with Compute(2).early(5, []):
+        pid = worker_pid()
+        on_call.get().start(grow, None).result()
+        assert worker_pid() == pid
+
+
 def test_a_workers_error_is_raised_here_and_a_busy_worker_is_ended():
     def fail(_):
         raise InputError("no good")

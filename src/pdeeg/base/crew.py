@@ -5,6 +5,7 @@ while the command is busy with something else. Until a worker is ready, the comm
 """
 
 import importlib
+import math
 import os
 import signal
 import threading
@@ -91,6 +92,10 @@ def work(command: int, function: Callable[[Item], Outcome], item: Item) -> Outco
 
 
 def _get_ready(command: int, modules: Sequence[str]) -> None:
+    from joblib.externals.loky import process_executor
+
+    # loky would take a first network's memory for a leak, and replace the worker with one that must import again.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the command too, which then ends its workers.
     _end_with(command)
     for name in modules:
