@@ -68,8 +68,9 @@ def test_an_svm_ranks_as_scikit_learns_also_when_thinned():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("transform", groups()["transform"])
+@pytest.mark.parametrize("transform", [name for name in groups()["transform"] if name != "raw"])
 def test_every_classifier_takes_every_transform(transform, tiny):
+    """Raw samples are no features: rhythms have no fixed phase, so a single sample says nothing of the class."""
     words = [f"transform={transform}", "preprocess.channels=[C3,O1]", *tiny]
     X = build.inputs(compose(words)).extraction.features
     for name in ALL:
