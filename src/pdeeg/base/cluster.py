@@ -25,9 +25,9 @@ import joblib
 from pdeeg import __version__
 from pdeeg.base.bounds import Count, Positive
 from pdeeg.base.console import duration_text, say
-from pdeeg.base.crew import in_worker
+from pdeeg.base.crew import Item, Outcome, in_worker
 from pdeeg.base.errors import InputError, import_extra
-from pdeeg.base.parallel import Compute, Item, Outcome, thread_share
+from pdeeg.base.parallel import Compute, thread_share
 from pdeeg.base.remote import SharedJob
 from pdeeg.base.workspace import workspace
 

@@ -6,15 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 import joblib
 from joblib.externals.loky import get_reusable_executor
 
-from pdeeg.base.crew import crew, in_worker, on_call, work
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+from pdeeg.base.crew import Item, Outcome, crew, in_worker, on_call, work
 
 # About what starting workers costs, as each must import the scientific libraries.
 _SECONDS_WORTH_SHARING = 10

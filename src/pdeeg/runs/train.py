@@ -187,7 +187,7 @@ def evaluate(
             experiment.learner, X, experiment.cv, experiment.seed, experiment.compute, store, observer
         )
     if final:
-        seconds["final_fit"] = final()
+        seconds |= final()
     breakdown, cautions = X.target.breakdown(found.predictions, cohort, experiment.seed)
     for notice in (*found.notices, *cautions):
         warn(notice)
@@ -224,13 +224,14 @@ def evaluate(
     return result
 
 
-def _start_final_fit(experiment: Experiment, X: Features, work: Path) -> Callable[[], float]:
+def _start_final_fit(experiment: Experiment, X: Features, work: Path) -> Callable[[], dict[str, float]]:
     """Return what finishes the final fit and gives its seconds. A free worker may do it beside the folds."""
 
-    def fit(work: Path) -> float:
-        started = time.monotonic()
-        fit_on_everyone(experiment, X, work)
-        return round(time.monotonic() - started, 2)
+    def fit(work: Path) -> dict[str, float]:
+        seconds: dict[str, float] = {}
+        with _timed(seconds, "final_fit"):
+            fit_on_everyone(experiment, X, work)
+        return seconds
 
     return partial(fit, work) if experiment.learner.threaded else meanwhile(fit, work)
 

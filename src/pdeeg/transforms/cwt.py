@@ -10,12 +10,11 @@ from pdeeg.base.bounds import Positive, Several
 from pdeeg.base.errors import InputError
 from pdeeg.data.preprocess import Cleaning
 from pdeeg.signal import cwt_magnitude
-from pdeeg.transforms.base import Axis
-from pdeeg.transforms.images import ImageTransform, divide
+from pdeeg.transforms.band_images import BandImages
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cwt(ImageTransform):
+class Cwt(BandImages):
     """Each row is the magnitude at one of `n_scales` log-spaced frequencies.
 
     Parameters
@@ -30,12 +29,11 @@ class Cwt(ImageTransform):
 
     n_scales: Several = 32
     fmin: Positive = 1.0
-    fmax: Positive | None = None
     omega0: Positive = 2 * np.pi
 
     def freqs(self, cleaning: Cleaning) -> NDArray[np.float64]:
         """Return each row's frequency in Hz."""
-        fmax = self.fmax or min(0.4 * cleaning.sfreq, cleaning.highest_freq)
+        fmax = self.fmax or self.top(cleaning)
         if fmax >= cleaning.sfreq / 2:
             raise InputError(
                 f"transform.fmax={fmax:g} is too high for {cleaning.sfreq:g} Hz. Set it below {cleaning.sfreq / 2:g}."
@@ -44,11 +42,5 @@ class Cwt(ImageTransform):
             raise InputError(f"transform.fmin={self.fmin:g} leaves no frequencies. Set it below {fmax:g} Hz.")
         return np.geomspace(self.fmin, fmax, self.n_scales)
 
-    def row_axis(self, cleaning: Cleaning) -> Axis:
-        return Axis("frequency", tuple(self.freqs(cleaning).tolist()), "Hz")
-
     def decompose(self, signals: NDArray, cleaning: Cleaning) -> tuple[NDArray, None]:
         return cwt_magnitude(signals, cleaning.sfreq, self.freqs(cleaning), omega0=self.omega0), None
-
-    def normalise(self, squares: NDArray) -> NDArray:
-        return divide(squares, squares.max(axis=(1, 2), keepdims=True))
