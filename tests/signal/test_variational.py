@@ -147,7 +147,8 @@ def test_takes_any_real_array_and_leaves_it_alone(decompose, dtype):
     before = x.copy()
     found = decompose(x, 2)[0]
     assert found.dtype == (np.float32 if decompose is accelerated and dtype == np.float32 else np.float64)
-    assert_allclose(found, decompose(before.astype(float), 2)[0], rtol=2 * np.finfo(found.dtype).eps)
+    rounding = 2 * np.finfo(np.float32).eps if found.dtype == np.float32 else 0
+    assert_allclose(found, decompose(before.astype(float), 2)[0], rtol=rounding)
     assert_array_equal(x, before)
 
 
